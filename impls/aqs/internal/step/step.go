@@ -1,0 +1,46 @@
+//go:build !explore
+
+// Package step names every operation through which goroutines in package aqs
+// affect one another. In a normal build each is the standard library's own, at
+// no cost. With the build tag "explore" each is a point where a test's
+// scheduler may switch goroutines.
+package step
+
+import (
+	"sync"
+	"sync/atomic"
+)
+
+// The atomic types, and the pool that recycles queue nodes.
+type (
+	Bool           = atomic.Bool
+	Int32          = atomic.Int32
+	Int64          = atomic.Int64
+	Pointer[T any] = atomic.Pointer[T]
+	Pool           = sync.Pool
+)
+
+// Exploring is true when a test's scheduler is in charge.
+const Exploring = false
+
+// Offer puts a permit in the channel unless it is full.
+func Offer(permit chan<- struct{}) {
+	select {
+	case permit <- struct{}{}:
+	default:
+	}
+}
+
+// Take waits for a permit. It reports false if done, which may be nil, closes first.
+func Take(permit, done <-chan struct{}) bool {
+	if done == nil {
+		<-permit
+		return true
+	}
+	select {
+	case <-permit:
+		return true
+	case <-done:
+		return false
+	}
+}

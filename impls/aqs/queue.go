@@ -1,0 +1,145 @@
+package aqs
+
+import "github.com/lockbench/lockbench/impls/aqs/internal/step"
+
+// A queue is a lock-free FIFO of waiters: a doubly linked CLH list behind a
+// dummy head.
+//
+//	head ⇄ first ⇄ … ⇄ tail
+//
+// The backward links are the truth. From the tail they pass every live waiter
+// and end at the head. A forward link only says whom to wake.
+//
+// No wake-up is lost, because the two sides act in opposite orders. A waiter
+// writes its predecessor's forward link, announces that it will park, and then
+// looks once more at the predecessor and the state. A releaser frees the state,
+// and a quitter marks itself cancelled, before reading the forward link. One of
+// the two must see the other. So a forward link that is missing or stale needs
+// no search from the tail: its waiter has yet to take that last look.
+//
+// Each waiter repairs its own links. A quitter wakes its successor, which steps
+// over it. That unlinks the quitter, passes on any wake-up that was meant for
+// it, and takes no retry loop that a storm of timeouts could keep alive.
+//
+// A waiter that becomes the head recycles the old head. Nobody else still
+// follows that node's links, except a delayed waker, who can at worst wake a
+// stranger; waiters tolerate that. Cancelled nodes are left to the garbage
+// collector, so their backward links stay valid for whoever steps over them.
+type queue struct {
+	length step.Int32         // live waiters; raised only once a waiter's place is fixed
+	head   step.Pointer[node] // written by the waiter that becomes the head
+	tail   step.Pointer[node] // written by arrivals, and by quitters that trim it
+}
+
+// The values of node.status.
+const (
+	awake       int32 = iota // will look at the state again unprompted
+	parked                   // needs a wake-up; whoever sets it back to awake sends one
+	cancelled                // gave up; final
+	onCondition              // waits for a signal, outside the queue
+	signalled                // a signaller is moving it into the queue
+)
+
+type node struct {
+	prev   *node              // written by its waiter; others read it once it is cancelled
+	next   step.Pointer[node] // written by its successor
+	status step.Int32
+	shared step.Bool
+	permit chan struct{}
+
+	older, newer *node // a condition's list, guarded by the condition's lock
+}
+
+var spareNodes = step.Pool{New: func() any { return &node{permit: make(chan struct{}, 1)} }}
+
+// newNode returns an awake node without links. It may hold a stale permit.
+func newNode(shared bool) *node {
+	n := spareNodes.Get().(*node)
+	if n.shared.Load() != shared {
+		n.shared.Store(shared)
+	}
+	return n
+}
+
+// join appends n and returns its predecessor.
+func (q *queue) join(n *node) *node {
+	for {
+		last := q.tail.Load()
+		if last == nil {
+			q.start()
+			continue
+		}
+		n.prev = last
+		if q.tail.CompareAndSwap(last, n) {
+			last.next.Store(n)
+			q.length.Add(1)
+			return last
+		}
+	}
+}
+
+// start installs the dummy head, or finishes the job for a slower goroutine.
+func (q *queue) start() {
+	q.head.CompareAndSwap(nil, newNode(false))
+	q.tail.CompareAndSwap(nil, q.head.Load())
+}
+
+// isFirst unlinks n's cancelled predecessors and reports whether it is n's turn.
+func (q *queue) isFirst(n *node) bool {
+	for n.prev.status.Load() == cancelled {
+		n.prev = n.prev.prev
+		n.prev.next.Store(n)
+	}
+	return n.prev == q.head.Load()
+}
+
+// promote makes the first waiter, which has acquired, the head.
+func (q *queue) promote(n *node) {
+	old := n.prev
+	n.prev = nil
+	if n.status.Load() != awake {
+		n.status.Store(awake)
+	}
+	q.head.Store(n)
+	q.length.Add(-1)
+	old.next.Store(nil)
+	spareNodes.Put(old)
+}
+
+// leave takes a waiter that gives up out of the queue.
+func (q *queue) leave(n *node) {
+	n.status.Store(cancelled)
+	q.length.Add(-1)
+	n.next.Load().wake()
+	q.trim()
+}
+
+// trim unlinks cancelled nodes at the tail, which have no successor to do it.
+func (q *queue) trim() {
+	for {
+		last := q.tail.Load()
+		if last.status.Load() != cancelled {
+			return
+		}
+		if q.tail.CompareAndSwap(last, last.prev) {
+			last.prev.next.CompareAndSwap(last, nil)
+		}
+	}
+}
+
+// first returns the waiter at the front, or nil if none has linked itself there.
+func (q *queue) first() *node {
+	if q.length.Load() == 0 {
+		return nil
+	}
+	return q.head.Load().next.Load()
+}
+
+// wake unparks n, which may be nil, and reports whether it needed that.
+func (n *node) wake() bool {
+	if n == nil || n.status.Load() != parked || !n.status.CompareAndSwap(parked, awake) {
+		return false
+	}
+	step.Offer(n.permit)
+	return true
+}

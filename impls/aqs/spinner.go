@@ -1,0 +1,3 @@
+package aqs
+
+type spinner struct{}

@@ -1,0 +1,146 @@
+package impls
+
+import (
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/internal/suggest"
+)
+
+const (
+	defaultGroup = "default"
+	allGroup     = "all"
+)
+
+// A Catalogue finds implementations by name.
+type Catalogue struct{ entries []Impl }
+
+var validName = regexp.MustCompile(`^[\pL\pN][\pL\pN\pM_.+-]{0,63}$`)
+
+// NewCatalogue returns the built-in implementations and the given ones, which
+// join the default group. One that has the name of a built-in or of a group is
+// an error only for the names "mutex", "noop", "all" and "default", on which
+// the commands rely; any other it replaces, so that a release that adds a name
+// breaks no program that already used it.
+func NewCatalogue(own ...Impl) (*Catalogue, error) {
+	c := &Catalogue{builtins()}
+	taken := []string{"mutex", "noop", allGroup, defaultGroup}
+	for _, impl := range own {
+		switch {
+		case impl.open == nil:
+			return nil, fmt.Errorf("implementation %q is empty; make it with impls.FromLocker or another From function", impl.Name)
+		case !validName.MatchString(impl.Name):
+			return nil, fmt.Errorf("implementation name %q is not usable; use up to 64 letters, digits and -_.+", impl.Name)
+		case slices.Contains(taken, impl.Name):
+			return nil, fmt.Errorf("implementation name %q is taken; choose another", impl.Name)
+		}
+		taken = append(taken, impl.Name)
+		impl.groups = []string{defaultGroup, "own"}
+		if impl.Summary == "" {
+			impl.Summary = "added by this program"
+		}
+		c.entries = append(slices.DeleteFunc(c.entries, func(e Impl) bool { return e.Name == impl.Name }), impl)
+	}
+	return c, nil
+}
+
+// Names returns the name of every implementation.
+func (c *Catalogue) Names() []string {
+	names := make([]string, len(c.entries))
+	for i, entry := range c.entries {
+		names[i] = entry.Name
+	}
+	return names
+}
+
+// Groups returns the members of each group that Select accepts.
+func (c *Catalogue) Groups() map[string][]string {
+	groups := map[string][]string{allGroup: c.Names()}
+	for _, entry := range c.entries {
+		for _, group := range entry.groups {
+			groups[group] = append(groups[group], entry.Name)
+		}
+		switch {
+		case entry.Traits.Has(Retries):
+			groups["optimistic"] = append(groups["optimistic"], entry.Name)
+		case entry.Traits.Has(SharedReads):
+			groups["rw"] = append(groups["rw"], entry.Name)
+		}
+		if entry.Traits.Has(Fair) {
+			groups["fair"] = append(groups["fair"], entry.Name)
+		}
+	}
+	for _, name := range c.Names() {
+		delete(groups, name)
+	}
+	return groups
+}
+
+// Lookup returns the implementation that spec names, as in "spin" or "striped:stripes=64".
+func (c *Catalogue) Lookup(spec string) (Impl, error) {
+	fields := strings.Split(spec, ":")
+	at := slices.IndexFunc(c.entries, func(e Impl) bool { return e.Name == fields[0] })
+	if at < 0 {
+		return Impl{}, suggest.Unknown("implementation", fields[0], append(c.Names(), slices.Sorted(maps.Keys(c.Groups()))...))
+	}
+	impl := c.entries[at]
+	if impl.configure == nil {
+		if len(fields) > 1 {
+			return Impl{}, fmt.Errorf("%s takes no parameters; write just %[1]s", impl.Name)
+		}
+		return impl, nil
+	}
+	params := map[string]string{}
+	for _, field := range fields[1:] {
+		name, value, _ := strings.Cut(field, "=")
+		switch {
+		case !slices.Contains(impl.params, name):
+			return Impl{}, suggest.Unknown(impl.Name+" parameter", name, impl.params)
+		case value == "" || params[name] != "":
+			return Impl{}, fmt.Errorf("%s: give %s once, as %[2]s=VALUE", spec, name)
+		}
+		params[name] = value
+	}
+	configured, err := impl.configure(c, params)
+	if err != nil {
+		return Impl{}, fmt.Errorf("%s: %w", spec, err)
+	}
+	impl.Traits, impl.open = configured.Traits, configured.open
+	for _, name := range slices.Sorted(maps.Keys(params)) {
+		impl.Name += ":" + name + "=" + params[name]
+	}
+	return impl, nil
+}
+
+// Select returns the implementations that the specs name, each once. A spec may
+// name a group, of which only the members that serve one of kinds are taken
+// (all of them if kinds is empty). A bare number sweeps the last parameter of
+// the spec before it: "striped:stripes=4", "64".
+func (c *Catalogue) Select(specs []string, kinds ...Kind) ([]Impl, error) {
+	var selected []Impl
+	groups, sweepPrefix, seen := c.Groups(), "", map[string]bool{}
+	for _, spec := range specs {
+		if spec = strings.TrimSpace(spec); sweepPrefix != "" && spec != "" && spec[0] >= '0' && spec[0] <= '9' {
+			spec = sweepPrefix + spec
+		}
+		sweepPrefix = spec[:strings.LastIndex(spec, "=")+1]
+		members, isGroup := groups[spec]
+		if !isGroup {
+			members = []string{spec}
+		}
+		for _, member := range members {
+			impl, err := c.Lookup(member)
+			if err != nil {
+				return nil, err
+			}
+			if !seen[impl.Name] && (!isGroup || len(kinds) == 0 || slices.Contains(kinds, impl.kind)) {
+				seen[impl.Name] = true
+				selected = append(selected, impl)
+			}
+		}
+	}
+	return selected, nil
+}

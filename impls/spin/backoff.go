@@ -1,0 +1,27 @@
+// Package spin provides locks that wait by spinning. They pay off when sections
+// are very short and there are no more goroutines than processors.
+//
+// Each yields the processor after a bounded spin, so it makes progress at any
+// GOMAXPROCS. None is reentrant, and none may be copied after its first use.
+package spin
+
+import (
+	"runtime"
+
+	"github.com/lockbench/lockbench/internal/cpu"
+)
+
+// A backoff paces one wait. It doubles its pause, which keeps losers off the
+// lock's cache line, and then yields, in case the holder needs the processor.
+type backoff struct{ pauses uint32 }
+
+const longestPause = 64
+
+func (b *backoff) wait() {
+	if b.pauses >= longestPause || b.pauses == 0 && !cpu.Parallel() {
+		runtime.Gosched()
+		return
+	}
+	b.pauses = max(1, 2*b.pauses)
+	cpu.Pause(b.pauses)
+}

@@ -1,0 +1,41 @@
+package impls
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+
+	"github.com/lockbench/lockbench/internal/units"
+)
+
+const (
+	defaultStripes = 16
+	maxStripes     = 65536
+)
+
+// stripedOver describes stripes of the lock named in the parameter "lock", or else of fallback.
+func stripedOver(name, fallback string) Impl {
+	return Impl{
+		Name: name, kind: KindLock, params: []string{"lock", "stripes"},
+		configure: func(c *Catalogue, params map[string]string) (Impl, error) {
+			inner, err := c.Lookup(cmp.Or(params["lock"], fallback))
+			if err != nil {
+				return Impl{}, err
+			}
+			if inner.locks == nil {
+				return Impl{}, fmt.Errorf("%s is not a plain lock and cannot be striped; name one such as lock=spin", inner.Name)
+			}
+			stripes := defaultStripes
+			if text, ok := params["stripes"]; ok {
+				if stripes, err = units.ParseCount(text, 1, maxStripes); err != nil {
+					return Impl{}, fmt.Errorf("stripes: %w", err)
+				}
+				params["stripes"] = strconv.Itoa(stripes)
+			}
+			return Impl{
+				Traits: inner.Traits,
+				open:   func(Size) Instance { return Instance{Handles: inner.locks(stripes)} },
+			}, nil
+		},
+	}
+}

@@ -1,0 +1,87 @@
+package texttable
+
+import (
+	"regexp"
+	"strings"
+	"unicode"
+)
+
+// Plain replaces what could steer a terminal or break a line or an XML file.
+func Plain(text string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r == '\n' || r == '\t' || r == '\r' || r == '\u2028' || r == '\u2029':
+			return ' '
+		case unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) || r == 0xfffe || r == 0xffff:
+			return unicode.ReplacementChar
+		}
+		return r
+	}, text)
+}
+
+// PlainLines is Plain for text whose line breaks matter, such as a stack trace.
+func PlainLines(text string) string {
+	lines := strings.Split(strings.ReplaceAll(strings.TrimRight(text, "\n"), "\t", "    "), "\n")
+	for i, line := range lines {
+		lines[i] = Plain(line)
+	}
+	return strings.Join(lines, "\n")
+}
+
+var markdownSigns = strings.NewReplacer(
+	`\`, `\\`, "`", "\\`", "*", `\*`, "_", `\_`, "[", `\[`, "]", `\]`, "|", `\|`, "#", `\#`,
+	"~", `\~`, "$", `\$`, "@", `\@`, "<", "&lt;", ">", "&gt;", "&", "&amp;", "://", `\://`)
+
+// Markdown escapes text so that it renders as itself.
+func Markdown(text string) string { return markdownSigns.Replace(Plain(text)) }
+
+// CodeBlock fences text with more backticks than it contains in a row.
+func CodeBlock(text string) string {
+	fence := "```"
+	for strings.Contains(text, fence) {
+		fence += "`"
+	}
+	return fence + "\n" + PlainLines(text) + "\n" + fence + "\n"
+}
+
+// CSV keeps a spreadsheet from reading text as a formula.
+func CSV(text string) string {
+	text = Plain(text)
+	if trimmed := strings.TrimSpace(text); trimmed != "" && strings.ContainsRune("=+-@", rune(trimmed[0])) {
+		return "'" + text
+	}
+	return text
+}
+
+var shellSafe = regexp.MustCompile(`^[\w%+,./:=@-]+$`)
+
+// Command joins words so that a POSIX shell splits them the same way.
+func Command(words ...string) string {
+	quoted := make([]string, len(words))
+	for i, word := range words {
+		if quoted[i] = word; !shellSafe.MatchString(word) {
+			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		}
+	}
+	return strings.Join(quoted, " ")
+}
+
+// Wrap breaks text at spaces to fit Width, indenting all lines but the first.
+func Wrap(text, indent string) string { return wrapFrom(Plain(text), 0, indent) }
+
+func wrapFrom(text string, column int, indent string) string {
+	var out strings.Builder
+	for i, word := range strings.Split(text, " ") {
+		width := ruler.StringWidth(word)
+		if i > 0 && column+1+width > Width {
+			out.WriteString("\n" + indent)
+			column = len(indent)
+		} else if i > 0 {
+			out.WriteByte(' ')
+			column++
+		}
+		out.WriteString(word)
+		column += width
+	}
+	return out.String()
+}

@@ -1,0 +1,192 @@
+// Package yamlfile reads the small YAML and JSON files that people write by
+// hand. It forgives how a file was saved and how a key is spelled, and refuses
+// what is ambiguous, always with the file and the line.
+package yamlfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/lockbench/lockbench/internal/suggest"
+	"github.com/lockbench/lockbench/internal/textfile"
+)
+
+const (
+	maxBytes = 256 << 10
+	maxNodes = 20_000 // with aliases expanded
+)
+
+// A Node is a value at a place in a file.
+type Node struct {
+	file string
+	yaml *yaml.Node
+}
+
+// A Field is one entry of a mapping.
+type Field struct {
+	Key string
+	Node
+}
+
+// Open reads the file at path.
+func Open(path string) (Node, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return Node{}, err
+	}
+	defer file.Close()
+	return Read(path, file)
+}
+
+// Read reads one document; name appears in errors.
+func Read(name string, r io.Reader) (Node, error) {
+	text, err := readText(r)
+	if err != nil {
+		return Node{}, fmt.Errorf("%s: %w", name, err)
+	}
+	for i, line := range bytes.Split(text, []byte("\n")) {
+		if !utf8.Valid(line) {
+			return Node{}, fmt.Errorf("%s:%d: this line is not UTF-8; save the file as UTF-8", name, i+1)
+		}
+	}
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	var document, another yaml.Node
+	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+		return Node{}, fmt.Errorf("%s: the file is empty; write lines of key: value", name)
+	} else if err != nil {
+		return Node{}, syntaxError(name, err)
+	}
+	switch err := decoder.Decode(&another); {
+	case err == nil && another.Content[0].Tag != "!!null":
+		return Node{}, Node{name, &another}.Errorf("a second document starts here; keep one to a file")
+	case err != nil && !errors.Is(err, io.EOF):
+		return Node{}, syntaxError(name, err)
+	}
+	root, budget := Node{name, document.Content[0]}, maxNodes
+	if !expandAliases(root.yaml, &budget) {
+		return Node{}, root.Errorf("the file expands to more than %d values; remove nested aliases or shorten its lists", maxNodes)
+	}
+	return root, nil
+}
+
+var spacing = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ", "\u202f", " ", "\ufeff", "")
+
+func readText(r io.Reader) ([]byte, error) {
+	decoded, err := textfile.Decode(r)
+	if err != nil {
+		return nil, err
+	}
+	text, err := io.ReadAll(io.LimitReader(decoded, maxBytes+1))
+	if err == nil && len(text) > maxBytes {
+		err = fmt.Errorf("the file is larger than %d KiB; check that it is the right file", maxBytes>>10)
+	}
+	return []byte(spacing.Replace(string(text))), err
+}
+
+var yamlMessage = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+
+func syntaxError(name string, err error) error {
+	line := "1"
+	if match := yamlMessage.FindStringSubmatch(err.Error()); match != nil && match[1] != "" {
+		line = match[1]
+	}
+	return fmt.Errorf("%s:%s: not valid YAML: %s; indent with spaces, and write key: value", name, line, yamlMessage.ReplaceAllString(err.Error(), ""))
+}
+
+// expandAliases replaces aliases by their targets, until the budget runs out.
+func expandAliases(node *yaml.Node, budget *int) bool {
+	for i, child := range node.Content {
+		if child.Kind == yaml.AliasNode {
+			node.Content[i] = child.Alias
+		}
+		if *budget--; *budget < 0 || !expandAliases(node.Content[i], budget) {
+			return false
+		}
+	}
+	return true
+}
+
+// Errorf returns an error that starts with n's file and line.
+func (n Node) Errorf(format string, args ...any) error {
+	return fmt.Errorf("%s:%d: %w", n.file, n.yaml.Line, fmt.Errorf(format, args...))
+}
+
+var keySeparators = strings.NewReplacer("-", "", "_", "", " ", "")
+
+func fold(key string) string { return keySeparators.Replace(strings.ToLower(key)) }
+
+// Fields returns a mapping's entries under their known spelling. Letter case
+// and separators in a key do not matter; an unknown or repeated key is an error.
+func (n Node) Fields(known []string) ([]Field, error) {
+	if n.yaml.Kind != yaml.MappingNode {
+		return nil, n.Errorf("expected lines of key: value, with a space after the colon")
+	}
+	spelling, seenAt := map[string]string{}, map[string]int{}
+	for _, key := range known {
+		spelling[fold(key)] = key
+	}
+	var fields []Field
+	for i := 0; i < len(n.yaml.Content); i += 2 {
+		written := Node{n.file, n.yaml.Content[i]}
+		key, ok := spelling[fold(written.yaml.Value)]
+		if !ok {
+			return nil, written.Errorf("%w", suggest.Unknown("key", written.yaml.Value, known))
+		}
+		if line, repeated := seenAt[key]; repeated {
+			return nil, written.Errorf("%s is already set on line %d; keep one, or sweep with a list such as [a, b]", key, line)
+		}
+		seenAt[key] = written.yaml.Line
+		fields = append(fields, Field{key, Node{n.file, n.yaml.Content[i+1]}})
+	}
+	return fields, nil
+}
+
+// Items returns the elements of a list, or n alone if it is not one.
+func (n Node) Items() []Node {
+	if n.yaml.Kind != yaml.SequenceNode {
+		return []Node{n}
+	}
+	items := make([]Node, len(n.yaml.Content))
+	for i, item := range n.yaml.Content {
+		items[i] = Node{n.file, item}
+	}
+	return items
+}
+
+// Text returns a single value as it was written.
+func (f Field) Text() (string, error) {
+	text := strings.TrimSpace(f.yaml.Value)
+	if f.yaml.Kind != yaml.ScalarNode || f.yaml.Tag == "!!null" || text == "" {
+		return "", f.Errorf("%s needs a single value", f.Key)
+	}
+	return text, nil
+}
+
+// Value is Text for a quantity, in which a comma would be ambiguous.
+func (f Field) Value() (string, error) {
+	text, err := f.Text()
+	if err == nil && strings.Contains(text, ",") {
+		return "", f.Errorf("%s: the comma in %q is ambiguous; write a decimal point (1.5us), no thousands separator (1000), or a list ([1us, 5us])", f.Key, text)
+	}
+	return text, err
+}
+
+// Values returns the elements of a list that must not be empty, or the single value.
+func (f Field) Values() ([]Field, error) {
+	var values []Field
+	for _, item := range f.Items() {
+		values = append(values, Field{f.Key, item})
+	}
+	if len(values) == 0 {
+		return nil, f.Errorf("%s is an empty list; give at least one value", f.Key)
+	}
+	return values, nil
+}

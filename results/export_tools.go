@@ -1,0 +1,100 @@
+package results
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+
+	hdr "github.com/HdrHistogram/hdrhistogram-go"
+	"golang.org/x/perf/benchfmt"
+
+	"github.com/lockbench/lockbench/internal/texttable"
+)
+
+var unsafeInName = regexp.MustCompile(`[^\pL\pN_.:=+%-]+`)
+
+// path names a cell as "impl=mutex/workload=read-heavy/procs=2", with the given dimensions.
+func (c Cell) path(dimensions []string) string {
+	parts := []string{"impl=" + unsafeInName.ReplaceAllString(c.Impl, "_")}
+	for _, dimension := range dimensions {
+		if value := c.Value(dimension); value != "" {
+			parts = append(parts, unsafeInName.ReplaceAllString(dimension+"="+value, "_"))
+		}
+	}
+	return strings.Join(parts, "/")
+}
+
+// WriteBenchfmt prints a line for each trial in Go's benchmark format, for benchstat.
+func (s *Summary) WriteBenchfmt(w io.Writer) error {
+	out := bufio.NewWriter(w)
+	records := benchfmt.NewWriter(out)
+	exported := []struct {
+		unit string
+		Metric
+	}{{"ops/s", Throughput}, {"cpu-ns/op", CPUPerOp}, {"p99-wait-ns", WaitP99}, {"fairness", Fairness}}
+	for _, metric := range exported {
+		if !metric.HigherIsBetter {
+			continue
+		}
+		if err := records.Write(&benchfmt.UnitMetadata{
+			UnitMetadataKey: benchfmt.UnitMetadataKey{Unit: metric.unit, Key: "better"}, OrigUnit: metric.unit, Value: "higher",
+		}); err != nil {
+			return err
+		}
+	}
+	for _, cell := range s.Cells {
+		for _, trial := range cell.Trials {
+			host := s.Run.Origins()[trial.Source].Host
+			// The final -N keeps a name that ends in digits from being read as GOMAXPROCS.
+			result := benchfmt.Result{Name: fmt.Appendf(nil, "Lockbench/%s-%d", cell.path(cell.Dimensions()), cell.Procs), Iters: int(max(trial.Ops, 1))}
+			for _, config := range [][2]string{{"goos", host.OS}, {"goarch", host.Arch}, {"cpu", host.CPU}} {
+				result.Config = append(result.Config, benchfmt.Config{Key: config[0], Value: []byte(texttable.Plain(config[1])), File: true})
+			}
+			for _, metric := range exported {
+				// benchstat's geometric mean cannot take a zero.
+				if value, ok := metric.Of(trial); ok && (value > 0 || metric.Name == WaitP99.Name) {
+					result.Values = append(result.Values, benchfmt.Value{Value: max(value, min(1, metric.Floor)), Unit: metric.unit})
+				}
+			}
+			if len(result.Values) == 0 {
+				continue
+			}
+			if err := records.Write(&result); err != nil {
+				return err
+			}
+		}
+	}
+	return out.Flush()
+}
+
+// WriteHlog prints each cell's histograms as an HDR histogram log, tagged as in
+// "impl=mutex/procs=2/wait/read". Values are nanoseconds.
+func (s *Summary) WriteHlog(w io.Writer) error {
+	out := bufio.NewWriter(w)
+	log := hdr.NewHistogramLogWriter(out)
+	start := s.Started.UnixMilli()
+	log.SetBaseTime(start)
+	err := errors.Join(log.OutputLogFormatVersion(),
+		log.OutputComment("Values are nanoseconds. Use HistogramLogProcessor -tag TAG -outputValueUnitRatio 1"),
+		log.OutputStartTime(start), log.OutputBaseTime(start), log.OutputLegend())
+	varying := Varying(CellsOf(s.Cells))
+	for _, cell := range s.Cells {
+		wait, latency := cell.Distributions()
+		for i, d := range []Distribution{wait.Read, wait.Write, latency.Read, latency.Write} {
+			if err != nil || d.total == 0 {
+				continue
+			}
+			var h *hdr.Histogram
+			if h, err = d.hdr(); err == nil {
+				h.SetTag(cell.path(varying) + []string{"/wait/read", "/wait/write", "/latency/read", "/latency/write"}[i])
+				h.SetStartTimeMs(start)
+				h.SetEndTimeMs(start + int64(len(cell.Trials))*s.Run.Plan.Duration.Milliseconds())
+				err = log.OutputIntervalHistogram(h)
+			}
+		}
+	}
+	return errors.Join(err, out.Flush())
+}

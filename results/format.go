@@ -1,0 +1,199 @@
+// Package results is what was measured: the result file, its summaries and
+// statistics, and their exports. Measuring and reporting meet only here.
+package results
+
+import "time"
+
+// Format is the version of the result file that this release writes. Adding a
+// field does not change it; changing what a field means does.
+const Format = 1
+
+// A Header is the first line of a result file.
+type Header struct {
+	Format int  `json:"format"`
+	Plan   Plan `json:"plan"`
+	Origin
+	// Pairing is the same in the two files of one interleaved comparison, whose
+	// trials of one cell and round ran back to back.
+	Pairing string `json:"pairing,omitempty"`
+	// Merged lists the runs that were joined into this file.
+	Merged []Origin `json:"merged,omitempty"`
+}
+
+// An Origin says where, when and by what program trials were measured.
+type Origin struct {
+	Started     time.Time   `json:"started"`
+	Command     []string    `json:"command"`
+	Seed        int64       `json:"seed"`
+	Host        Host        `json:"host"`
+	Build       Build       `json:"build"`
+	Calibration Calibration `json:"calibration"`
+	Shard       Shard       `json:"shard,omitzero"`
+}
+
+// A Shard is one share of a plan, counted from 1.
+type Shard struct {
+	Index int    `json:"index"`
+	Count int    `json:"count"`
+	Plan  string `json:"plan"` // a digest of the whole plan
+}
+
+// A Build identifies a lockbench binary.
+type Build struct {
+	Version   string `json:"version"`
+	Commit    string `json:"commit,omitempty"`
+	GoVersion string `json:"go_version"`
+	Race      bool   `json:"race,omitempty"`
+}
+
+// A Host is a machine. Facts that its platform does not give are left out.
+type Host struct {
+	Name           string  `json:"name,omitempty"`
+	OS             string  `json:"os,omitempty"`
+	Arch           string  `json:"arch,omitempty"`
+	Platform       string  `json:"platform,omitempty"`
+	Kernel         string  `json:"kernel,omitempty"`
+	Virtualization string  `json:"virtualization,omitempty"`
+	CPU            string  `json:"cpu,omitempty"`
+	CPUID          string  `json:"cpu_id,omitempty"` // family and model: clouds give many CPUs one name
+	CPUs           int     `json:"cpus,omitempty"`
+	UsableCPUs     int     `json:"usable_cpus,omitempty"` // after affinity and quota
+	Quota          float64 `json:"quota_cpus,omitempty"`
+	MemoryBytes    uint64  `json:"memory_bytes,omitempty"`
+	Load           float64 `json:"load,omitempty"`
+}
+
+// A Calibration is measured once and given to every trial of a run.
+type Calibration struct {
+	StepNS      float64 `json:"step_ns"`       // one step of hold or think work
+	ClockCostNS float64 `json:"clock_cost_ns"` // one reading of the clock
+	ClockTickNS float64 `json:"clock_tick_ns"` // the clock's smallest step
+}
+
+// A Plan is what a run set out to measure.
+type Plan struct {
+	Cells   []Cell    `json:"cells"`
+	Skipped []Skipped `json:"skipped,omitempty"`
+	// Trials is the number for each cell, or 0 if the run decided as it went.
+	// Such a run ends its file with the line {"end":true}.
+	Trials   int           `json:"trials"`
+	Duration time.Duration `json:"duration_ns"`
+	Warmup   time.Duration `json:"warmup_ns"`
+	Sample   int           `json:"sample"` // time one operation in this many; 0 chooses for each scenario
+	SLO      *SLO          `json:"slo,omitempty"`
+}
+
+// Skipped is a cell whose implementation cannot do what the workload asks.
+type Skipped struct {
+	Cell
+	Reason string `json:"reason"`
+}
+
+// An SLO bounds a percentile of latency.
+type SLO struct {
+	Percentile float64       `json:"percentile"`
+	Latency    time.Duration `json:"latency_ns"`
+}
+
+// A Status says how a trial, or a cell, ended.
+type Status string
+
+// The statuses.
+const (
+	OK        Status = "ok"
+	Violation Status = "violation"
+	Hang      Status = "hang"
+	Crash     Status = "crash"
+)
+
+// A Trial is one process and one statistical sample: a line of the result file.
+type Trial struct {
+	Cell     Cell      `json:"cell"`
+	Round    int       `json:"round"`
+	Source   int       `json:"source,omitempty"` // index into Header.Merged
+	At       time.Time `json:"at"`
+	Status   Status    `json:"status"`
+	Evidence string    `json:"evidence,omitempty"`
+
+	Window time.Duration `json:"window_ns"` // what really elapsed
+	Sample int           `json:"sample"`
+	CPU    time.Duration `json:"cpu_ns"`
+	Allocs uint64        `json:"allocs"`
+	Measure
+	Groups []GroupMeasure `json:"groups,omitempty"`
+	States []string       `json:"states,omitempty"` // that an adaptive lock reached
+
+	Machine MachineState `json:"machine"`
+}
+
+// A Measure is what some workers did in a trial's window.
+type Measure struct {
+	Ops       uint64        `json:"ops"`
+	Retries   uint64        `json:"retries,omitempty"`
+	Timeouts  uint64        `json:"timeouts,omitempty"`
+	WorkerOps []uint64      `json:"worker_ops,omitempty"`
+	MaxStall  time.Duration `json:"max_stall_ns"`
+
+	Wait    ByAccess[Histogram] `json:"wait"`
+	Latency ByAccess[Histogram] `json:"latency"`
+	// The 99th percentiles of reads and writes together, if the samples support
+	// them, so that trials can be compared without decoding histograms.
+	WaitP99    *float64 `json:"wait_p99_ns,omitempty"`
+	LatencyP99 *float64 `json:"latency_p99_ns,omitempty"`
+
+	Load *LoadMeasure `json:"load,omitempty"` // open loop only
+}
+
+// ByAccess keeps reads and writes apart.
+type ByAccess[T any] struct {
+	Read  T `json:"read,omitempty"`
+	Write T `json:"write,omitempty"`
+}
+
+// A GroupMeasure is the part of one worker group.
+type GroupMeasure struct {
+	Name string `json:"name"`
+	Measure
+}
+
+// A LoadMeasure says how an open loop kept up with its arrivals.
+type LoadMeasure struct {
+	Arrivals  uint64    `json:"arrivals"` // due within the window
+	Backlog   uint64    `json:"backlog"`  // due, but not done when it closed
+	Saturated bool      `json:"saturated,omitempty"`
+	Lag       Histogram `json:"lag,omitempty"` // lateness of idle workers
+}
+
+// A MachineState is how the machine behaved around one trial.
+type MachineState struct {
+	Before Probe `json:"before"`
+	After  Probe `json:"after"`
+	// The times below are summed over all CPUs during Span. Kernels count them in
+	// ticks of about 10 ms, so one trial's OtherCPU can even be negative.
+	Span      time.Duration `json:"span_ns"`
+	Steal     time.Duration `json:"steal_ns,omitempty"`
+	Throttled time.Duration `json:"throttled_ns,omitempty"`
+	OtherCPU  time.Duration `json:"other_cpu_ns,omitempty"`
+}
+
+// A Probe is a quick reading of the machine's speed.
+type Probe struct {
+	RoundTripNS float64 `json:"round_trip_ns,omitempty"` // of a cache line between two CPUs; 0 if unknown
+	StepNS      float64 `json:"step_ns"`
+}
+
+// A Run is the content of a result file.
+type Run struct {
+	Header
+	Trials []Trial
+	Cut    bool // the file stops within a line
+	Ended  bool // the file has its end line
+}
+
+// Origins returns the runs that r's trials come from, indexed by Trial.Source.
+func (r *Run) Origins() []Origin {
+	if len(r.Merged) > 0 {
+		return r.Merged
+	}
+	return []Origin{r.Origin}
+}

@@ -1,0 +1,193 @@
+package results
+
+import (
+	"bytes"
+	"compress/zlib"
+	"encoding/base64"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"time"
+
+	hdr "github.com/HdrHistogram/hdrhistogram-go"
+)
+
+// Every histogram counts nanoseconds up to LongestSample, to three digits.
+const (
+	LongestSample   = time.Hour
+	histogramDigits = 3
+)
+
+// A Histogram is an HDR histogram in the standard compressed encoding, which
+// JSON writes in base64, as HDR logs do. An empty one is nil.
+type Histogram []byte
+
+// NewHDR returns an empty histogram of the shape that result files hold.
+func NewHDR() *hdr.Histogram { return hdr.New(1, int64(LongestSample), histogramDigits) }
+
+// Encode compresses h, which may be nil.
+func Encode(h *hdr.Histogram) (Histogram, error) {
+	if h == nil || h.TotalCount() == 0 {
+		return nil, nil
+	}
+	text, err := h.Encode(hdr.V2CompressedEncodingCookieBase)
+	if err != nil {
+		return nil, err
+	}
+	return base64.StdEncoding.AppendDecode(nil, text)
+}
+
+// A Distribution is the samples of some histograms, in rising order.
+type Distribution struct {
+	values, counts []int64
+	total          int64
+}
+
+// Samples returns the number of samples.
+func (d Distribution) Samples() int64 { return d.total }
+
+// Supports reports whether enough samples lie beyond a percentile (0 to 100) to place it.
+func Supports(samples int64, percentile float64) bool {
+	const samplesBeyond = 5
+	return float64(samples)*(100-percentile)/100 >= samplesBeyond-1e-6
+}
+
+// Percentile returns a percentile (0 to 100) in nanoseconds, or nil if the
+// samples do not support it. It rounds as the reference HDR implementation does.
+func (d Distribution) Percentile(percentile float64) *float64 {
+	if !Supports(d.total, percentile) {
+		return nil
+	}
+	wanted := int64(math.Ceil(math.Nextafter(percentile, 0) / 100 * float64(d.total)))
+	for i, count := range d.counts {
+		if wanted -= count; wanted <= 0 {
+			return new(float64(d.values[i]))
+		}
+	}
+	return nil
+}
+
+func (d Distribution) hdr() (*hdr.Histogram, error) {
+	h := NewHDR()
+	for i, value := range d.values {
+		if err := h.RecordValues(value, d.counts[i]); err != nil {
+			return nil, err
+		}
+	}
+	return h, nil
+}
+
+// A pooler adds up encoded histograms. The library's Decode allocates and then
+// walks all 34,000 buckets of each, which is too slow for a large file, and
+// trusts the size in the header. This visits only the buckets in use.
+type pooler struct {
+	counts   []int64
+	used     []int
+	inflater io.ReadCloser
+	source   bytes.Reader
+	payload  bytes.Buffer
+}
+
+const (
+	halfBucket   = 1024 // three digits take 2048 slots, of which each later doubling has half
+	bucketCount  = 33 * halfBucket
+	headerLength = 40
+)
+
+var errHistogramShape = errors.New("it is not a 3-digit HDR histogram of nanoseconds")
+
+func (p *pooler) inflate(h Histogram) ([]byte, error) {
+	const envelope = 8
+	if len(h) < envelope || int32(binary.BigEndian.Uint32(h))&^0xf0 != hdr.V2CompressedEncodingCookieBase {
+		return nil, errHistogramShape
+	}
+	p.source.Reset(h[envelope:])
+	var err error
+	if p.inflater == nil {
+		p.inflater, err = zlib.NewReader(&p.source)
+	} else {
+		err = p.inflater.(zlib.Resetter).Reset(&p.source, nil)
+	}
+	if err != nil {
+		return nil, err
+	}
+	p.payload.Reset()
+	if _, err := p.payload.ReadFrom(io.LimitReader(p.inflater, headerLength+bucketCount*binary.MaxVarintLen64)); err != nil {
+		return nil, err
+	}
+	data := p.payload.Bytes()
+	if len(data) < headerLength || int(binary.BigEndian.Uint32(data[4:])) != len(data)-headerLength ||
+		binary.BigEndian.Uint32(data[12:]) != histogramDigits || binary.BigEndian.Uint64(data[16:]) != 1 {
+		return nil, errHistogramShape
+	}
+	return data[headerLength:], nil
+}
+
+func (p *pooler) add(h Histogram) error {
+	if len(h) == 0 {
+		return nil
+	}
+	data, err := p.inflate(h)
+	if err != nil {
+		return err
+	}
+	if p.counts == nil {
+		p.counts = make([]int64, bucketCount)
+	}
+	const mostSamples = 1 << 40
+	for index := 0; len(data) > 0; {
+		count, size := binary.Varint(data)
+		switch {
+		case size <= 0 || count < -bucketCount || count > mostSamples || index >= bucketCount:
+			return errHistogramShape
+		case count < 0: // a run of empty buckets
+			index -= int(count) + 1
+		case count > 0:
+			if p.counts[index] == 0 {
+				p.used = append(p.used, index)
+			}
+			p.counts[index] += count
+		}
+		index, data = index+1, data[size:]
+	}
+	return nil
+}
+
+// pool returns the sum of the histograms.
+func (p *pooler) pool(histograms []Histogram) (Distribution, error) {
+	var err error
+	for _, h := range histograms {
+		if err = p.add(h); err != nil {
+			err = fmt.Errorf("a histogram is damaged: %w", err)
+			break
+		}
+	}
+	slices.Sort(p.used)
+	d := Distribution{values: make([]int64, len(p.used)), counts: make([]int64, len(p.used))}
+	for i, index := range p.used {
+		doublings := max(0, index/halfBucket-1)
+		d.values[i] = int64(index-doublings*halfBucket+1)<<doublings - 1 // the bucket's highest value
+		d.counts[i], p.counts[index] = p.counts[index], 0
+		d.total += d.counts[i]
+	}
+	p.used = p.used[:0]
+	return d, err
+}
+
+// plus returns the samples of both distributions.
+func (d Distribution) plus(other Distribution) Distribution {
+	size := len(d.values) + len(other.values)
+	sum := Distribution{make([]int64, 0, size), make([]int64, 0, size), d.total + other.total}
+	for len(d.values)+len(other.values) > 0 {
+		lower := &d
+		if len(d.values) == 0 || len(other.values) > 0 && other.values[0] < d.values[0] {
+			lower = &other
+		}
+		sum.values, sum.counts = append(sum.values, lower.values[0]), append(sum.counts, lower.counts[0])
+		lower.values, lower.counts = lower.values[1:], lower.counts[1:]
+	}
+	return sum
+}

@@ -1,0 +1,155 @@
+package results
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/lockbench/lockbench/internal/units"
+)
+
+// A Ranking orders the cells of one scenario.
+type Ranking struct {
+	// Metric is throughput, or p99 latency in an open loop, where the offered
+	// rate fixes the throughput.
+	Metric Metric
+	// Places are best first. Controls and failed cells are in Unranked.
+	Places   []Place
+	Unranked []*CellSummary
+}
+
+// A Place is one cell's standing. It could be any rank from Best to Worst: the
+// two differ when the data cannot separate the cell from a neighbour.
+type Place struct {
+	*CellSummary
+	Score       float64 // the median of the ranking's metric
+	Best, Worst int
+	values      []float64
+}
+
+// TiedWith reports whether the data cannot separate two places.
+func (p Place) TiedWith(other Place) bool { return !separable(p.values, other.values) }
+
+// Rankings ranks each scenario of cells, in order of appearance.
+func Rankings(cells []*CellSummary) []Ranking {
+	var rankings []Ranking
+	for _, scenario := range GroupBy(cells, func(c *CellSummary) string { return c.Scenario() }) {
+		rankings = append(rankings, Rank(scenario))
+	}
+	return rankings
+}
+
+// Rank ranks cells that share a scenario.
+func Rank(cells []*CellSummary) Ranking {
+	r := Ranking{Metric: Throughput}
+	if slices.ContainsFunc(cells, func(c *CellSummary) bool { return c.Load != nil }) {
+		r.Metric = LatencyP99
+	}
+	for _, cell := range cells {
+		values := r.Metric.Values(cell.Trials)
+		if cell.IsControl() || len(values) == 0 {
+			r.Unranked = append(r.Unranked, cell)
+		} else {
+			r.Places = append(r.Places, Place{CellSummary: cell, Score: Median(values), values: values})
+		}
+	}
+	slices.SortStableFunc(r.Places, func(a, b Place) int {
+		if r.Metric.HigherIsBetter {
+			a, b = b, a
+		}
+		return cmp.Compare(a.Score, b.Score)
+	})
+	for i := range r.Places {
+		r.Places[i].Best, r.Places[i].Worst = 1, len(r.Places)
+	}
+	for i := range r.Places {
+		for j := i + 1; j < len(r.Places); j++ {
+			if !r.Places[i].TiedWith(r.Places[j]) {
+				r.Places[i].Worst--
+				r.Places[j].Best++
+			}
+		}
+	}
+	return r
+}
+
+// Cell returns a cell that stands for the scenario.
+func (r Ranking) Cell() *CellSummary {
+	if len(r.Places) > 0 {
+		return r.Places[0].CellSummary
+	}
+	return r.Unranked[0]
+}
+
+// Leaders splits the places into those that may be first and the rest.
+func (r Ranking) Leaders() (leaders, rest []Place) {
+	for i, place := range r.Places {
+		if i == 0 || place.TiedWith(r.Places[0]) {
+			leaders = append(leaders, place)
+		} else {
+			rest = append(rest, place)
+		}
+	}
+	return leaders, rest
+}
+
+// Find returns the place of an implementation.
+func (r Ranking) Find(impl string) (Place, bool) {
+	if at := slices.IndexFunc(r.Places, func(p Place) bool { return p.Impl == impl }); at >= 0 {
+		return r.Places[at], true
+	}
+	return Place{}, false
+}
+
+// Advantage returns how many times better a is than b.
+func (r Ranking) Advantage(a, b Place) float64 {
+	if !r.Metric.HigherIsBetter {
+		a, b = b, a
+	}
+	return (a.Score + r.Metric.Floor) / (b.Score + r.Metric.Floor)
+}
+
+// Names returns the implementations of places.
+func Names(places []Place) []string {
+	names := make([]string, len(places))
+	for i, place := range places {
+		names[i] = place.Impl
+	}
+	return names
+}
+
+// Verdict says in a sentence who won. It is empty if there was no contest.
+func (r Ranking) Verdict() string {
+	if len(r.Places) < 2 {
+		return ""
+	}
+	leaders, rest := r.Leaders()
+	best, better := "fastest", "as fast as"
+	if !r.Metric.HigherIsBetter {
+		best, better = "lowest in "+r.Metric.Label, "lower than"
+	}
+	if len(rest) == 0 {
+		return fmt.Sprintf("No winner: the data cannot separate %s.", allOf(leaders))
+	}
+	margin := func(other Place) string {
+		return fmt.Sprintf("%s %s %s", units.Times(r.Advantage(leaders[len(leaders)-1], other)), better, other.Impl)
+	}
+	margins := margin(rest[0])
+	if at := slices.IndexFunc(rest, func(p Place) bool { return p.Impl == "mutex" }); at > 0 {
+		margins += " and " + margin(rest[at])
+	}
+	switch {
+	case len(leaders) == 1:
+		return fmt.Sprintf("%s is %s, %s.", leaders[0].Impl, best, margins)
+	case r.Advantage(leaders[len(leaders)-1], rest[0]) <= 1: // a noisy cell can tie with the first from far behind
+		return fmt.Sprintf("%s tie for %s.", units.List(Names(leaders)), best)
+	}
+	return fmt.Sprintf("%s tie for %s, at least %s.", units.List(Names(leaders)), best, margins)
+}
+
+func allOf(places []Place) string {
+	if len(places) > 3 {
+		return fmt.Sprintf("any of the %d from the first", len(places))
+	}
+	return units.List(Names(places))
+}

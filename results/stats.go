@@ -1,0 +1,69 @@
+package results
+
+import (
+	"math"
+	"slices"
+
+	"golang.org/x/perf/benchmath"
+)
+
+const (
+	confidence = 0.95
+	// negligible is a difference too small to rank by: building the same source
+	// again can move a tight loop that far.
+	negligible = 0.02
+)
+
+// An Estimate is a median over trials, with an interval that assumes nothing
+// about their distribution.
+type Estimate struct {
+	Median float64 `json:"median"`
+	Low    float64 `json:"low"`
+	High   float64 `json:"high"`
+	// Confidence is at least 0.95 from six trials on. With fewer, the interval
+	// is the whole range, and this says how little that is worth.
+	Confidence float64 `json:"confidence"`
+}
+
+func sample(values []float64) *benchmath.Sample {
+	return benchmath.NewSample(slices.Clone(values), &benchmath.DefaultThresholds) // NewSample sorts
+}
+
+// NewEstimate summarizes values. It returns nil if there are none.
+func NewEstimate(values []float64) *Estimate {
+	if len(values) == 0 {
+		return nil
+	}
+	summary := benchmath.AssumeNothing.Summary(sample(values), confidence)
+	if math.IsInf(summary.Lo, 0) || math.IsInf(summary.Hi, 0) {
+		return &Estimate{summary.Center, slices.Min(values), slices.Max(values), 1 - math.Pow(0.5, float64(len(values)-1))}
+	}
+	return &Estimate{summary.Center, summary.Lo, summary.Hi, summary.Confidence}
+}
+
+// Median returns the middle of values, or 0 if there are none.
+func Median(values []float64) float64 {
+	if len(values) == 0 {
+		return 0
+	}
+	sorted := slices.Sorted(slices.Values(values))
+	return (sorted[len(sorted)/2] + sorted[(len(sorted)-1)/2]) / 2
+}
+
+// separable reports whether two sets of trials differ, by a Mann-Whitney test
+// at 5%, and by more than a negligible amount.
+func separable(a, b []float64) bool {
+	const fewest = 4 // on each side, for p < 0.05
+	if len(a) < fewest || len(b) < fewest {
+		return false
+	}
+	if medianA, medianB := Median(a), Median(b); math.Abs(medianA-medianB) <= negligible*max(medianA, medianB) {
+		return false
+	}
+	if slices.Max(a) < slices.Min(b) || slices.Max(b) < slices.Min(a) {
+		return true
+	}
+	// With tied values the library's answer depends on the order of its arguments.
+	x, y := sample(a), sample(b)
+	return benchmath.AssumeNothing.Compare(x, y).P < 1-confidence && benchmath.AssumeNothing.Compare(y, x).P < 1-confidence
+}
