@@ -3,11 +3,10 @@ package impls
 import (
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/suggest"
+	"github.com/lockbench/lockbench/internal/names"
 )
 
 const (
@@ -17,8 +16,6 @@ const (
 
 // A Catalogue finds implementations by name.
 type Catalogue struct{ entries []Impl }
-
-var validName = regexp.MustCompile(`^[\pL\pN][\pL\pN\pM_.+-]{0,63}$`)
 
 // NewCatalogue returns the built-in implementations and the given ones, which
 // join the default group. One that has the name of a built-in or of a group is
@@ -32,7 +29,7 @@ func NewCatalogue(own ...Impl) (*Catalogue, error) {
 		switch {
 		case impl.open == nil:
 			return nil, fmt.Errorf("implementation %q is empty; make it with impls.FromLocker or another From function", impl.Name)
-		case !validName.MatchString(impl.Name):
+		case !names.Valid(impl.Name, "-_.+"):
 			return nil, fmt.Errorf("implementation name %q is not usable; use up to 64 letters, digits and -_.+", impl.Name)
 		case slices.Contains(taken, impl.Name):
 			return nil, fmt.Errorf("implementation name %q is taken; choose another", impl.Name)
@@ -84,7 +81,7 @@ func (c *Catalogue) Lookup(spec string) (Impl, error) {
 	fields := strings.Split(spec, ":")
 	at := slices.IndexFunc(c.entries, func(e Impl) bool { return e.Name == fields[0] })
 	if at < 0 {
-		return Impl{}, suggest.Unknown("implementation", fields[0], append(c.Names(), slices.Sorted(maps.Keys(c.Groups()))...))
+		return Impl{}, names.Unknown("implementation", fields[0], append(c.Names(), slices.Sorted(maps.Keys(c.Groups()))...))
 	}
 	impl := c.entries[at]
 	if impl.configure == nil {
@@ -98,7 +95,7 @@ func (c *Catalogue) Lookup(spec string) (Impl, error) {
 		name, value, _ := strings.Cut(field, "=")
 		switch {
 		case !slices.Contains(impl.params, name):
-			return Impl{}, suggest.Unknown(impl.Name+" parameter", name, impl.params)
+			return Impl{}, names.Unknown(impl.Name+" parameter", name, impl.params)
 		case value == "" || params[name] != "":
 			return Impl{}, fmt.Errorf("%s: give %s once, as %[2]s=VALUE", spec, name)
 		}

@@ -5,23 +5,23 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 
 	hdr "github.com/HdrHistogram/hdrhistogram-go"
 	"golang.org/x/perf/benchfmt"
 
+	"github.com/lockbench/lockbench/internal/names"
 	"github.com/lockbench/lockbench/internal/texttable"
 )
 
-var unsafeInName = regexp.MustCompile(`[^\pL\pN_.:=+%-]+`)
+const signsInPath = "-_.:=+%"
 
 // path names a cell as "impl=mutex/workload=read-heavy/procs=2", with the given dimensions.
 func (c Cell) path(dimensions []string) string {
-	parts := []string{"impl=" + unsafeInName.ReplaceAllString(c.Impl, "_")}
+	parts := []string{"impl=" + names.Clean(c.Impl, signsInPath)}
 	for _, dimension := range dimensions {
 		if value := c.Value(dimension); value != "" {
-			parts = append(parts, unsafeInName.ReplaceAllString(dimension+"="+value, "_"))
+			parts = append(parts, names.Clean(dimension+"="+value, signsInPath))
 		}
 	}
 	return strings.Join(parts, "/")

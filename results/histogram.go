@@ -3,12 +3,12 @@ package results
 import (
 	"bytes"
 	"compress/zlib"
-	"encoding/base64"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"math"
+	"math/bits"
 	"slices"
 	"time"
 
@@ -28,16 +28,49 @@ type Histogram []byte
 // NewHDR returns an empty histogram of the shape that result files hold.
 func NewHDR() *hdr.Histogram { return hdr.New(1, int64(LongestSample), histogramDigits) }
 
-// Encode compresses h, which may be nil.
-func Encode(h *hdr.Histogram) (Histogram, error) {
+// An Encoder compresses histograms. The library's Encode sets up a new
+// megabyte-sized compressor each time, and in a fresh process the page faults
+// of that cost more than the rest of a trial's bookkeeping together.
+type Encoder struct{ deflater *zlib.Writer }
+
+// Encode compresses h, which is nil or from NewHDR.
+func (e *Encoder) Encode(h *hdr.Histogram) (Histogram, error) {
 	if h == nil || h.TotalCount() == 0 {
 		return nil, nil
 	}
-	text, err := h.Encode(hdr.V2CompressedEncodingCookieBase)
-	if err != nil {
-		return nil, err
+	buckets := hdr.NewPacked(1, int64(LongestSample), histogramDigits)
+	inUse := hdr.New(1, max(2, h.Max()), histogramDigits) // MergeFrom reads every bucket that it is given
+	inUse.Merge(h)
+	buckets.MergeFrom(inUse)
+	data, next := make([]byte, headerLength, 4096), 0
+	buckets.ForEachBucket(func(value, count int64) bool {
+		doublings := max(0, bits.Len64(uint64(value))-bits.Len(2*halfBucket-1))
+		index := doublings*halfBucket + int(value>>doublings)
+		if index > next {
+			data = binary.AppendVarint(data, int64(next-index)) // a run of empty buckets
+		}
+		data, next = binary.AppendVarint(data, count), index+1
+		return true
+	})
+	const wordSize = 0x10 // in the cookies, as other implementations write them
+	binary.BigEndian.PutUint32(data, uint32(hdr.V2EncodingCookieBase|wordSize))
+	binary.BigEndian.PutUint32(data[4:], uint32(len(data)-headerLength))
+	binary.BigEndian.PutUint32(data[12:], histogramDigits)
+	binary.BigEndian.PutUint64(data[16:], 1)
+	binary.BigEndian.PutUint64(data[24:], uint64(LongestSample))
+	binary.BigEndian.PutUint64(data[32:], math.Float64bits(1))
+
+	out := bytes.NewBuffer(make([]byte, envelopeLength))
+	if e.deflater == nil {
+		e.deflater, _ = zlib.NewWriterLevel(nil, zlib.HuffmanOnly) // the level is valid
 	}
-	return base64.StdEncoding.AppendDecode(nil, text)
+	e.deflater.Reset(out)
+	_, err := e.deflater.Write(data)
+	err = errors.Join(err, e.deflater.Close())
+	encoded := out.Bytes()
+	binary.BigEndian.PutUint32(encoded, uint32(hdr.V2CompressedEncodingCookieBase|wordSize))
+	binary.BigEndian.PutUint32(encoded[4:], uint32(len(encoded)-envelopeLength))
+	return encoded, err
 }
 
 // A Distribution is the samples of some histograms, in rising order.
@@ -92,19 +125,19 @@ type pooler struct {
 }
 
 const (
-	halfBucket   = 1024 // three digits take 2048 slots, of which each later doubling has half
-	bucketCount  = 33 * halfBucket
-	headerLength = 40
+	halfBucket     = 1024 // three digits take 2048 slots, of which each later doubling has half
+	bucketCount    = 33 * halfBucket
+	headerLength   = 40
+	envelopeLength = 8
 )
 
 var errHistogramShape = errors.New("it is not a 3-digit HDR histogram of nanoseconds")
 
 func (p *pooler) inflate(h Histogram) ([]byte, error) {
-	const envelope = 8
-	if len(h) < envelope || int32(binary.BigEndian.Uint32(h))&^0xf0 != hdr.V2CompressedEncodingCookieBase {
+	if len(h) < envelopeLength || int32(binary.BigEndian.Uint32(h))&^0xf0 != hdr.V2CompressedEncodingCookieBase {
 		return nil, errHistogramShape
 	}
-	p.source.Reset(h[envelope:])
+	p.source.Reset(h[envelopeLength:])
 	var err error
 	if p.inflater == nil {
 		p.inflater, err = zlib.NewReader(&p.source)
@@ -190,4 +223,21 @@ func (d Distribution) plus(other Distribution) Distribution {
 		lower.values, lower.counts = lower.values[1:], lower.counts[1:]
 	}
 	return sum
+}
+
+// SetPercentiles derives WaitP99 and LatencyP99, of t and of its groups, from the histograms.
+func (t *Trial) SetPercentiles(calibration Calibration) (err error) {
+	var p pooler
+	clock := Figures{resolution: calibration.resolution()}
+	p99 := func(h ByAccess[Histogram]) *float64 {
+		d, poolErr := p.pool([]Histogram{h.Read, h.Write})
+		err = errors.Join(err, poolErr)
+		return clock.Resolved(d.Percentile(99))
+	}
+	t.WaitP99, t.LatencyP99 = p99(t.Wait), p99(t.Latency)
+	for i := range t.Groups {
+		g := &t.Groups[i]
+		g.WaitP99, g.LatencyP99 = p99(g.Wait), p99(g.Latency)
+	}
+	return err
 }

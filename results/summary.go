@@ -179,9 +179,9 @@ func Summarize(run *Run) (*Summary, error) {
 	return s, nil
 }
 
-// Resolution returns the shortest time that the clock can measure to about a
+// resolution returns the shortest time that the clock can measure to about a
 // quarter. It is 0 for a clock that ticks as fast as it can be read.
-func (c Calibration) Resolution() float64 {
+func (c Calibration) resolution() float64 {
 	if c.ClockTickNS <= 1.5*c.ClockCostNS {
 		return 0
 	}
@@ -200,7 +200,7 @@ func (p *pooler) summarizeCell(run *Run, cell CellTrials) (*CellSummary, error) 
 		c.Status, c.Evidence = failure.Status, failure.Evidence
 		return c, nil
 	}
-	resolution := origin.Calibration.Resolution()
+	resolution := origin.Calibration.resolution()
 	var err error
 	if c.Figures, err = p.figures(cell.Trials, resolution); err != nil {
 		return nil, err

@@ -13,7 +13,7 @@ import (
 var (
 	decimal        = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
 	durationSigns  = strings.NewReplacer("µ", "u", "μ", "u")
-	trailingUnit   = regexp.MustCompile(`^([\d.]+)\s+(\pL+|%)$`)
+	trailingUnit   = regexp.MustCompile(`^([\d.]+)\s+([a-zA-Zµμ]+|%)$`)
 	countSuffixes  = map[string]float64{"k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 	thousandsGroup = regexp.MustCompile(`^([1-9]\d{0,2}\.\d{3}|0\d\d)$`) // 1.024, or the tail of 1,024
 )

@@ -15,7 +15,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/lockbench/lockbench/internal/suggest"
+	"github.com/lockbench/lockbench/internal/names"
 	"github.com/lockbench/lockbench/internal/textfile"
 )
 
@@ -138,7 +138,7 @@ func (n Node) Fields(known []string) ([]Field, error) {
 		written := Node{n.file, n.yaml.Content[i]}
 		key, ok := spelling[fold(written.yaml.Value)]
 		if !ok {
-			return nil, written.Errorf("%w", suggest.Unknown("key", written.yaml.Value, known))
+			return nil, written.Errorf("%w", names.Unknown("key", written.yaml.Value, known))
 		}
 		if line, repeated := seenAt[key]; repeated {
 			return nil, written.Errorf("%s is already set on line %d; keep one, or sweep with a list such as [a, b]", key, line)

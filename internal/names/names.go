@@ -1,9 +1,11 @@
-// Package suggest words the error for a name that is not known.
-package suggest
+// Package names checks the names that users type.
+package names
 
 import (
 	"fmt"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
 )
@@ -27,4 +29,19 @@ func Unknown(kind, name string, valid []string) error {
 		return fmt.Errorf("unknown %s %q; did you mean %q?", kind, name, nearest)
 	}
 	return fmt.Errorf("unknown %s %q; choose from %s", kind, name, strings.Join(valid, ", "))
+}
+
+// Clean replaces all but letters, digits and the given signs by underscores.
+func Clean(name, signs string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.In(r, unicode.Letter, unicode.Number, unicode.Mark) || strings.ContainsRune(signs, r) {
+			return r
+		}
+		return '_'
+	}, name)
+}
+
+// Valid reports whether name is 1 to 64 letters, digits and signs, and starts with no sign.
+func Valid(name, signs string) bool {
+	return name != "" && utf8.RuneCountInString(name) <= 64 && Clean(name, signs) == name && !strings.ContainsRune(signs, rune(name[0]))
 }

@@ -1,0 +1,93 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockbench/lockbench/internal/names"
+	"github.com/lockbench/lockbench/results"
+)
+
+// outFlags say where a result file goes.
+type outFlags struct {
+	path  string
+	force bool
+}
+
+func addOutFlags(cmd *cobra.Command, help string) *outFlags {
+	f := &outFlags{}
+	cmd.Flags().StringVar(&f.path, "out", "", help)
+	cmd.Flags().BoolVar(&f.force, "force", false, "overwrite an existing result file")
+	return f
+}
+
+// choose settles the path, by default a new one named after stem, and tries it.
+func (f *outFlags) choose(stem string) (string, error) {
+	if f.path != "" {
+		if os.IsPathSeparator(f.path[len(f.path)-1]) {
+			return "", fmt.Errorf("--out %s is a folder; name a file, such as %[1]srun.jsonl", f.path)
+		}
+		return f.path, results.CheckWritable(f.path, f.force)
+	}
+	letters := []rune(names.Clean(stem, "-"))
+	stem = filepath.Join("lockbench-out", string(letters[:min(len(letters), 40)])+time.Now().Format("-20060102-150405"))
+	path := stem + ".jsonl"
+	for n := 2; ; n++ {
+		if _, err := os.Lstat(path); err != nil {
+			return path, results.CheckWritable(path, false)
+		}
+		path = fmt.Sprintf("%s-%d.jsonl", stem, n)
+	}
+}
+
+// beside returns the path of a file that goes with a result file. It is never that file itself.
+func beside(resultPath, suffix string) string {
+	if path := strings.TrimSuffix(resultPath, filepath.Ext(resultPath)) + suffix; !strings.EqualFold(path, resultPath) {
+		return path
+	}
+	return resultPath + suffix
+}
+
+// refuseOverwritingInput keeps --out from destroying a file that is being read.
+func refuseOverwritingInput(out string, inputs []string) error {
+	target, err := os.Stat(out)
+	for _, input := range inputs {
+		if source, sourceErr := os.Stat(input); err == nil && sourceErr == nil && os.SameFile(source, target) {
+			return fmt.Errorf("--out %s is also an input; choose another name", out)
+		}
+	}
+	return nil
+}
+
+var summaryFormats = []string{"table", "json", "csv", "markdown", "benchfmt"}
+
+// printSummary writes the results to standard output. Formats that have no
+// place for warnings get them on standard error.
+func (a *app) printSummary(summary *results.Summary, format string) error {
+	write := map[string]func(io.Writer) error{
+		"table": summary.WriteTable, "json": summary.WriteJSON, "csv": summary.WriteCSV,
+		"markdown": summary.WriteMarkdown, "benchfmt": summary.WriteBenchfmt, "hlog": summary.WriteHlog,
+	}[format]
+	if format != "table" && format != "markdown" {
+		a.warn(append(results.DescribeSkipped(summary.Skipped), summary.Warnings...))
+	}
+	return write(a.stdout)
+}
+
+func openSummary(path string) (*results.Summary, error) {
+	run, err := results.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	summary, err := results.Summarize(run)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return summary, nil
+}

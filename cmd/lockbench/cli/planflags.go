@@ -1,0 +1,152 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockbench/lockbench/impls"
+	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/results"
+	"github.com/lockbench/lockbench/runner"
+	"github.com/lockbench/lockbench/workloads"
+)
+
+// planFlags say what to measure. run and ci share them.
+type planFlags struct {
+	workloads, impls, procs []string
+	params                  map[string]*[]string
+	plan                    results.Plan // without cells
+	seed                    int64
+}
+
+func (a *app) addImplFlag(cmd *cobra.Command, values *[]string, help string) {
+	cmd.Flags().Var(listFlag(values), "impl", help)
+	complete(cmd, "impl", append(a.catalogue.Names(), slices.Sorted(maps.Keys(a.catalogue.Groups()))...), cobra.ShellCompDirectiveNoFileComp)
+}
+
+// addPlanFlags takes the defaults of the trial flags from defaults.
+func (a *app) addPlanFlags(cmd *cobra.Command, defaults results.Plan, trialsHelp string) *planFlags {
+	f, flags := &planFlags{params: map[string]*[]string{}, plan: defaults}, cmd.Flags()
+	flags.SortFlags = false
+	flags.Var(listFlag(&f.workloads), "workload", "presets or workload files (default read-heavy)")
+	complete(cmd, "workload", workloads.Presets(), cobra.ShellCompDirectiveDefault)
+	a.addImplFlag(cmd, &f.impls, "implementations or groups, as in mutex,striped:stripes=64,rw (default: the group \"default\")")
+	flags.Var(listFlag(&f.procs), "procs", "values of GOMAXPROCS (default 1, 2, 4, … and the usable CPUs)")
+	for _, param := range workloads.Params() {
+		f.params[param.Name] = new([]string)
+		flags.Var(listFlag(f.params[param.Name]), param.Name, param.Help)
+		complete(cmd, param.Name, param.Choices, cobra.ShellCompDirectiveNoFileComp)
+	}
+	flags.Var(countFlag(&f.plan.Trials, 1, 100_000), "trials", trialsHelp)
+	flags.Var(durationFlag(&f.plan.Duration, time.Millisecond, 10*time.Minute), "duration", "measured window of one trial")
+	flags.Var(durationFlag(&f.plan.Warmup, 0, 10*time.Minute), "warmup", "unmeasured time before each window")
+	flags.Var(countFlag(&f.plan.Sample, 1, 1<<20), "sample", "time one operation in this many (default: as many as costs about 2%)")
+	flags.Var(seedFlag(&f.seed), "seed", "seed of the operations and the order of trials (default random)")
+	return f
+}
+
+func chooseSeed(cmd *cobra.Command, given int64) int64 {
+	if cmd.Flags().Changed("seed") {
+		return given
+	}
+	return rand.Int64N(1e9)
+}
+
+func orDefault(values []string, fallback string) []string {
+	if len(values) == 0 {
+		return []string{fallback}
+	}
+	return values
+}
+
+// makePlan checks every flag and expands them into cells.
+func (a *app) makePlan(f *planFlags) (results.Plan, error) {
+	plan := f.plan
+	chosen, err := f.loadWorkloads()
+	if err != nil {
+		return plan, err
+	}
+	procs, err := parseProcs(f.procs)
+	if err != nil {
+		return plan, err
+	}
+	var kinds []impls.Kind
+	for _, workload := range chosen {
+		kinds = append(kinds, impls.Kind(workload.Kind))
+	}
+	selected, err := a.catalogue.Select(orDefault(f.impls, "default"), kinds...)
+	if err != nil {
+		return plan, fmt.Errorf("--impl: %w", err)
+	}
+	for _, impl := range selected {
+		if !slices.Contains(kinds, impl.Kind()) {
+			return plan, fmt.Errorf("--impl: %s is for %s workloads, and %s is a %s workload; see `lockbench list`",
+				impl.Name, impl.Kind(), chosen[0].Name, kinds[0])
+		}
+	}
+	for _, workload := range chosen {
+		if err := runner.AddCells(&plan, workload, selected, procs); err != nil {
+			return plan, err
+		}
+	}
+	if len(plan.Cells) == 0 {
+		return plan, errors.New("no implementation can run this workload; choose others with --impl\n" +
+			strings.Join(results.DescribeSkipped(plan.Skipped), "\n"))
+	}
+	return plan, nil
+}
+
+func (f *planFlags) loadWorkloads() ([]*workloads.Workload, error) {
+	var chosen []*workloads.Workload
+	source := map[string]string{}
+	for _, name := range orDefault(f.workloads, "read-heavy") {
+		workload, err := workloads.Load(name)
+		if err != nil {
+			return nil, err
+		}
+		switch earlier, seen := source[workload.Name]; {
+		case !seen:
+			chosen, source[workload.Name] = append(chosen, workload), name
+		case earlier != name:
+			return nil, fmt.Errorf("%s and %s are both named %q; change the name in one", earlier, name, workload.Name)
+		}
+	}
+	for _, param := range workloads.Params() {
+		values, used := *f.params[param.Name], false
+		for _, workload := range chosen {
+			if len(values) > 0 && workload.Takes(param) {
+				if err := workload.Override(param, values); err != nil {
+					return nil, fmt.Errorf("--%s: %w", param.Name, err)
+				}
+				used = true
+			}
+		}
+		if len(values) > 0 && !used {
+			return nil, fmt.Errorf("--%s means nothing for %s, a %s workload; leave it out", param.Name, chosen[0].Name, chosen[0].Kind)
+		}
+	}
+	return chosen, nil
+}
+
+func parseProcs(texts []string) ([]int, error) {
+	if len(texts) == 0 {
+		return runner.DefaultProcs(runner.Host().UsableCPUs), nil
+	}
+	var procs []int
+	for _, text := range texts {
+		n, err := units.ParseCount(text, 1, runner.MaxProcs)
+		if err != nil {
+			return nil, fmt.Errorf("--procs: %w", err)
+		}
+		procs = append(procs, n)
+	}
+	slices.Sort(procs)
+	return slices.Compact(procs), nil
+}

@@ -1,0 +1,80 @@
+package plots
+
+import (
+	"bytes"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/encoding/charmap"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/lockbench/lockbench/internal/atomicfile"
+)
+
+// Save writes the figure as SVG, PNG or PDF, as path's extension says. If it
+// fails, a file that was there stays as it was.
+func (f *Figure) Save(path string) (warnings []string, err error) {
+	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+	if !slices.Contains([]string{"svg", "png", "pdf"}, format) {
+		return nil, fmt.Errorf("cannot tell the picture format of %s; end the name with .svg, .png or .pdf", path)
+	}
+	content, warnings, err := f.render(format)
+	if err != nil {
+		return nil, err
+	}
+	return warnings, atomicfile.WriteBytes(path, content)
+}
+
+func (f *Figure) render(format string) (content []byte, warnings []string, err error) {
+	t := &typesetter{theme: f.theme, format: format}
+	l, err := f.layOut(t)
+	if err != nil {
+		return nil, nil, err
+	}
+	var canvas vg.CanvasWriterTo
+	switch format {
+	case "png":
+		const dotsPerInch, mostPixels = 192, 100e6 // two dots to a CSS pixel, for sharp screens
+		if l.width.Dots(dotsPerInch)*l.height.Dots(dotsPerInch) > mostPixels {
+			return nil, nil, fmt.Errorf("the figure is too large for a PNG; write an .svg, or narrow it with --where or --impl")
+		}
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(l.width, l.height), vgimg.UseDPI(dotsPerInch))}
+	case "pdf":
+		canvas = pdfCanvas{vgpdf.New(l.width, l.height)}
+	default:
+		canvas = vgsvg.New(l.width, l.height)
+	}
+	f.draw(draw.New(canvas), t, l)
+	var out bytes.Buffer
+	if _, err := canvas.WriteTo(&out); err != nil {
+		return nil, nil, err
+	}
+	content = out.Bytes()
+	outcome := "they are drawn as ?; an SVG keeps them"
+	if format == "svg" {
+		// Arial and Helvetica have the same widths. Users' text cannot match: its quotes are escaped.
+		const family = `style="font-family:Liberation Sans`
+		content = bytes.ReplaceAll(content, []byte(family), []byte(family+",Arial,Helvetica,sans-serif"))
+		outcome = "the viewer's own fonts will have to supply them"
+	}
+	if len(t.missing) > 0 {
+		warnings = append(warnings, fmt.Sprintf("the plot's font has no glyphs for %q, so %s", string(t.missing), outcome))
+	}
+	return content, warnings, nil
+}
+
+// pdfCanvas encodes text as the PDF backend's fonts expect. Given UTF-8, it prints "µs" as "Âµs".
+type pdfCanvas struct{ *vgpdf.Canvas }
+
+func (c pdfCanvas) FillString(face font.Face, at vg.Point, s string) {
+	if encoded, err := charmap.Windows1252.NewEncoder().String(s); err == nil { // the typesetter lets nothing else through
+		c.Canvas.FillString(face, at, encoded)
+	}
+}

@@ -1,0 +1,189 @@
+package runner
+
+import (
+	"context"
+	"hash/fnv"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/lockbench/lockbench/results"
+	"github.com/lockbench/lockbench/runner/internal/clock"
+	"github.com/lockbench/lockbench/runner/internal/machine"
+	"github.com/lockbench/lockbench/runner/internal/trial"
+)
+
+// Host describes this machine.
+func Host() results.Host { return machine.Describe() }
+
+// NewHeader calibrates, and describes a run of plan that starts now.
+func NewHeader(plan results.Plan, seed int64, command []string) results.Header {
+	return results.Header{Format: results.Format, Plan: plan, Origin: results.Origin{
+		Started: time.Now().UTC().Truncate(time.Millisecond), Command: command, Seed: seed,
+		Host: Host(), Build: OwnBuild(), Calibration: clock.Calibrate(),
+	}}
+}
+
+// A Bench runs trials one after another with the settings of one header.
+type Bench struct {
+	header results.Header
+	// The probe after one trial serves as the probe before the next.
+	probe    results.Probe
+	probedAt time.Time
+	standby  map[childKey][]*child
+	used     map[childKey]int
+}
+
+type childKey struct {
+	path  string
+	procs int
+}
+
+// NewBench returns a Bench for header's durations, seed and calibration.
+func NewBench(header results.Header) *Bench {
+	return &Bench{header: header, standby: map[childKey][]*child{}, used: map[childKey]int{}}
+}
+
+// Close ends the processes that were started ahead and not used.
+func (b *Bench) Close() {
+	for _, children := range b.standby {
+		for _, c := range children {
+			c.dismiss()
+		}
+	}
+	clear(b.standby)
+}
+
+// readyChild returns a process that has finished starting. Starting is most of
+// a trial's overhead and cannot overlap a window, so several start side by side.
+func (b *Bench) readyChild(ctx context.Context, binary Binary, procs int) (*child, error) {
+	const mostTogether, mostWaiting = 8, 32
+	key := childKey{binary.path, procs}
+	if b.used[key]++; len(b.standby[key]) == 0 {
+		waiting := 0
+		for _, children := range b.standby {
+			waiting += len(children)
+		}
+		together := max(1, min(b.used[key], mostTogether, mostWaiting-waiting)) // a short run wastes few
+		for range together {
+			c, err := binary.start(ctx, procs)
+			if err != nil {
+				return nil, err
+			}
+			b.standby[key] = append(b.standby[key], c)
+		}
+		for _, c := range b.standby[key] {
+			c.await(heartbeatMarker) // one that died shows as a crash when it is called
+		}
+	}
+	c := b.standby[key][0]
+	b.standby[key] = b.standby[key][1:]
+	return c, nil
+}
+
+func (b *Bench) takeProbe() results.Probe {
+	b.probe, b.probedAt = machine.Probe(b.header.Calibration, b.header.Host.UsableCPUs), time.Now()
+	return b.probe
+}
+
+// Trial runs one trial of cell in a fresh process. A failure of the
+// implementation is a result; an error means that there is none.
+func (b *Bench) Trial(ctx context.Context, binary Binary, cell results.Cell, round int) (results.Trial, error) {
+	const probeLife = 200 * time.Millisecond
+	process, err := b.readyChild(ctx, binary, cell.Procs)
+	if err != nil {
+		return results.Trial{}, err
+	}
+	before := b.probe
+	if time.Since(b.probedAt) > probeLife {
+		before = b.takeProbe()
+	}
+	// The seed leaves out the implementation, so that all get the same operations.
+	scenario := fnv.New64a()
+	scenario.Write([]byte(cell.Scenario()))
+	plan := b.header.Plan
+	config := trial.Config{
+		Seed:     rand.NewPCG(uint64(b.header.Seed)^scenario.Sum64(), uint64(round)).Uint64(),
+		Duration: plan.Duration, Warmup: plan.Warmup, Sample: plan.Sample, Calibration: b.header.Calibration,
+	}
+	start, counters, ownCPU := time.Now(), machine.ReadCounters(), clock.ProcessCPU()
+	end, err := process.call(ctx, request{Trial: &trialRequest{cell, config}})
+	if err != nil {
+		return results.Trial{}, err
+	}
+	result := results.Trial{Status: end.status, Evidence: end.evidence}
+	// A race build that saw a violation also exits with an error.
+	if end.Trial != nil && (end.status == results.OK || end.Trial.Status != results.OK) {
+		result = *end.Trial
+	} else if end.status == results.OK {
+		result.Status, result.Evidence = results.Crash, "the process replied without a trial"
+	}
+	after := machine.ReadCounters()
+	result.Cell, result.Round, result.At = cell, round, start.UTC().Truncate(time.Millisecond)
+	result.Machine = results.MachineState{
+		Before: before, Span: time.Since(start), Steal: after.Steal - counters.Steal, Throttled: after.Throttled - counters.Throttled,
+	}
+	if after.Busy > 0 {
+		result.Machine.OtherCPU = after.Busy - counters.Busy - (end.cpu - end.StartupCPU) - (clock.ProcessCPU() - ownCPU)
+	}
+	result.Machine.After = b.takeProbe()
+	return result, result.SetPercentiles(b.header.Calibration)
+}
+
+// Order returns the seeded random order in which a round visits n things.
+func (b *Bench) Order(round, n int) []int {
+	return rand.New(rand.NewPCG(uint64(b.header.Seed), uint64(round))).Perm(n)
+}
+
+// Progress hears of each trial once it is saved, with an estimate of how many are left.
+type Progress func(trial *results.Trial, left int)
+
+// Complete runs the trials that out's plan still lacks. Each round visits every
+// cell once, so that drift hits all alike. A cell that fails leaves the later rounds.
+func Complete(ctx context.Context, binary Binary, out *results.Writer, progress Progress) error {
+	plan, bench := out.Run.Plan, NewBench(out.Run.Header)
+	defer bench.Close()
+	cells := out.Run.ByCell()[:len(plan.Cells)]
+	owed, left := make([][]bool, len(cells)), 0
+	for i, cell := range cells {
+		if cell.Failure() != nil {
+			continue
+		}
+		owed[i] = slices.Repeat([]bool{true}, plan.Trials)
+		for _, done := range cell.Trials {
+			if done.Round < plan.Trials {
+				owed[i][done.Round] = false
+			}
+		}
+		left += countTrue(owed[i])
+	}
+	for round := range plan.Trials {
+		for _, i := range bench.Order(round, len(cells)) {
+			if owed[i] == nil || !owed[i][round] {
+				continue
+			}
+			result, err := bench.Trial(ctx, binary, cells[i].Cell, round)
+			if err == nil {
+				err = out.Append(result)
+			}
+			if err != nil {
+				return err
+			}
+			if left--; result.Status != results.OK {
+				left -= countTrue(owed[i][round+1:])
+				owed[i] = nil
+			}
+			progress(&result, left)
+		}
+	}
+	return nil
+}
+
+func countTrue(flags []bool) (count int) {
+	for _, flag := range flags {
+		if flag {
+			count++
+		}
+	}
+	return count
+}

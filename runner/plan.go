@@ -1,0 +1,90 @@
+package runner
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/lockbench/lockbench/impls"
+	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/results"
+	"github.com/lockbench/lockbench/workloads"
+)
+
+// Limits on a plan, far above real use.
+const (
+	MaxProcs = 1024
+	maxCells = 100_000
+)
+
+// DefaultProcs returns 1, 2, 4, … and the number of usable CPUs.
+func DefaultProcs(usable int) (procs []int) {
+	for n := 1; n < usable; n *= 2 {
+		procs = append(procs, n)
+	}
+	return append(procs, usable)
+}
+
+// AddCells adds to plan every combination of a workload's values, procs and the
+// implementations of its kind. Those that cannot do the work go to Skipped.
+func AddCells(plan *results.Plan, workload *workloads.Workload, candidates []impls.Impl, procs []int) error {
+	candidates = slices.DeleteFunc(slices.Clone(candidates), func(i impls.Impl) bool { return string(i.Kind()) != workload.Kind })
+	if len(candidates) == 0 {
+		return fmt.Errorf("%s is a %s workload, and --impl names no %[2]s; see `lockbench list`", workload.Name, workload.Kind)
+	}
+	if total := float64(len(plan.Cells)) + workload.Scenarios()*float64(len(candidates)*len(procs)); total > maxCells {
+		return fmt.Errorf("%s cells are past the limit of %d; sweep fewer values", units.Count(total), maxCells)
+	}
+	sweep, err := workload.Sweep()
+	if err != nil {
+		return err
+	}
+	for _, params := range sweep {
+		for _, n := range procs {
+			spec, err := workloads.Resolve(params, n)
+			if err != nil {
+				return fmt.Errorf("%s at GOMAXPROCS %d: %w", workload.Name, n, err)
+			}
+			for _, impl := range candidates {
+				cell := results.Cell{Impl: impl.Name, Workload: workload.Name, Procs: n, Workers: spec.Workers(), Params: params}
+				if err := checkAble(impl, spec); err != nil {
+					plan.Skipped = append(plan.Skipped, results.Skipped{Cell: cell, Reason: err.Error()})
+				} else {
+					plan.Cells = append(plan.Cells, cell)
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// checkAble says why an implementation cannot do what a workload asks.
+func checkAble(impl impls.Impl, spec workloads.Spec) error {
+	if string(impl.Kind()) != spec.Kind {
+		return fmt.Errorf("not for %s workloads", spec.Kind)
+	}
+	if (results.Cell{Impl: impl.Name}).IsControl() {
+		return nil
+	}
+	if spec.Lines > 1 && impl.Traits.Has(impls.OneWord) {
+		return errors.New("only one word per key is guarded, and lines is above 1")
+	}
+	for _, group := range spec.Groups {
+		switch {
+		case group.Depth > 1 && !impl.Traits.Has(impls.Reentrant):
+			return errors.New("not reentrant, and depth is above 1")
+		case group.Timeout > 0 && !impl.Traits.Has(impls.Timed):
+			return errors.New("an acquisition cannot be given up, and there is a timeout")
+		case group.Batch > 1 && impl.Traits.Has(impls.Retries):
+			return errors.New("there is no acquisition to share, and batch is above 1")
+		}
+	}
+	return nil
+}
+
+// TrialTime estimates one trial of a plan, with starting its process and probing the machine.
+func TrialTime(plan results.Plan) time.Duration {
+	const overhead = 20 * time.Millisecond
+	return plan.Warmup + plan.Duration + overhead
+}
