@@ -166,8 +166,9 @@ type LoadMeasure struct {
 
 // A MachineState is how the machine behaved around one trial.
 type MachineState struct {
-	Before Probe `json:"before"`
-	After  Probe `json:"after"`
+	Before Probe   `json:"before"`
+	After  Probe   `json:"after"`
+	StepNS float64 `json:"step_ns,omitempty"` // of hold work within the window; 0 if unknown
 	// The times below are summed over all CPUs during Span. Kernels count them in
 	// ticks of about 10 ms, so one trial's OtherCPU can even be negative.
 	Span      time.Duration `json:"span_ns"`

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -10,14 +11,14 @@ import (
 const sameLevel = 1.35
 
 // RoundTrip returns the cache-line round trip during a trial in nanoseconds, or
-// 0 if it is unknown. steady is false if it changed from before to after.
+// 0 if it is unknown. steady is false if it more than doubled or halved meanwhile.
 func (s MachineState) RoundTrip() (ns float64, steady bool) {
 	low, high := min(s.Before.RoundTripNS, s.After.RoundTripNS), max(s.Before.RoundTripNS, s.After.RoundTripNS)
-	return math.Sqrt(low * high), high <= low*sameLevel
+	return math.Sqrt(low * high), high <= 2*low
 }
 
-// StepNS returns the time that one step of hold work took around a trial.
-func (s MachineState) StepNS() float64 { return (s.Before.StepNS + s.After.StepNS) / 2 }
+// Step returns the best estimate of the time that a step of hold work took in a trial.
+func (s MachineState) Step() float64 { return cmp.Or(s.StepNS, (s.Before.StepNS+s.After.StepNS)/2) }
 
 // A Level is a range of round trips that counts as one machine state.
 type Level struct {

@@ -217,7 +217,7 @@ func (p *pooler) summarizeCell(run *Run, cell CellTrials) (*CellSummary, error) 
 	}
 	var slowdowns []float64
 	for _, trial := range cell.Trials {
-		slowdowns = append(slowdowns, trial.Machine.StepNS()/run.Origins()[trial.Source].Calibration.StepNS)
+		slowdowns = append(slowdowns, trial.Machine.Step()/run.Origins()[trial.Source].Calibration.StepNS)
 		for _, state := range trial.States {
 			if !slices.Contains(c.States, state) {
 				c.States = append(c.States, state)

@@ -90,7 +90,7 @@ func (b *Bench) takeProbe() results.Probe {
 // implementation is a result; an error means that there is none.
 func (b *Bench) Trial(ctx context.Context, binary Binary, cell results.Cell, round int) (results.Trial, error) {
 	const probeLife = 200 * time.Millisecond
-	process, err := b.readyChild(ctx, binary, cell.Procs)
+	ready, err := b.readyChild(ctx, binary, cell.Procs)
 	if err != nil {
 		return results.Trial{}, err
 	}
@@ -107,7 +107,7 @@ func (b *Bench) Trial(ctx context.Context, binary Binary, cell results.Cell, rou
 		Duration: plan.Duration, Warmup: plan.Warmup, Sample: plan.Sample, Calibration: b.header.Calibration,
 	}
 	start, counters, ownCPU := time.Now(), machine.ReadCounters(), clock.ProcessCPU()
-	end, err := process.call(ctx, request{Trial: &trialRequest{cell, config}})
+	end, err := ready.call(ctx, request{Trial: &trialRequest{cell, config}})
 	if err != nil {
 		return results.Trial{}, err
 	}
@@ -121,7 +121,7 @@ func (b *Bench) Trial(ctx context.Context, binary Binary, cell results.Cell, rou
 	after := machine.ReadCounters()
 	result.Cell, result.Round, result.At = cell, round, start.UTC().Truncate(time.Millisecond)
 	result.Machine = results.MachineState{
-		Before: before, Span: time.Since(start), Steal: after.Steal - counters.Steal, Throttled: after.Throttled - counters.Throttled,
+		StepNS: result.Machine.StepNS, Before: before, Span: time.Since(start), Steal: after.Steal - counters.Steal, Throttled: after.Throttled - counters.Throttled,
 	}
 	if after.Busy > 0 {
 		result.Machine.OtherCPU = after.Busy - counters.Busy - (end.cpu - end.StartupCPU) - (clock.ProcessCPU() - ownCPU)

@@ -17,6 +17,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/process"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -42,7 +43,7 @@ func (b Binary) start(ctx context.Context, procs int) (*child, error) {
 	c.cmd.Args[0] = b.name
 	// A race build otherwise sleeps for a second as it exits.
 	c.cmd.Env = append(os.Environ(), "GOMAXPROCS="+strconv.Itoa(procs), "GORACE=atexit_sleep_ms=0 "+os.Getenv("GORACE"))
-	c.cmd.SysProcAttr, c.cmd.WaitDelay, c.cmd.Stderr = childAttributes(), time.Second, &c.stderr
+	c.cmd.SysProcAttr, c.cmd.WaitDelay, c.cmd.Stderr = process.ChildAttributes(), time.Second, &c.stderr
 	stdin, inErr := c.cmd.StdinPipe()
 	stdout, outErr := c.cmd.StdoutPipe()
 	if err := errors.Join(inErr, outErr); err != nil {

@@ -80,7 +80,7 @@ func (w *Workload) parseValues(prefix string, param Param, field yamlfile.Field)
 		if err != nil {
 			return err
 		}
-		if text, err = param.canonical(text); err != nil {
+		if text, err = param.Canonical(text); err != nil {
 			return item.Errorf("%s: %w", param.Name, err)
 		}
 		values = appendNew(values, text)

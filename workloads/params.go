@@ -27,7 +27,8 @@ type Param struct {
 
 func (p Param) serves(kind string) bool { return slices.Contains(strings.Fields(p.kinds), kind) }
 
-func (p Param) canonical(text string) (string, error) { return p.set(&draft{procs: 1}, text) }
+// Canonical checks a value and returns it as cells spell it.
+func (p Param) Canonical(text string) (string, error) { return p.set(&draft{procs: 1}, text) }
 
 // Params returns every parameter. A later one overrides an earlier, as read-hold does hold.
 func Params() []Param { return params }

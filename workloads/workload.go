@@ -29,7 +29,7 @@ func (w *Workload) Takes(param Param) bool { return param.serves(w.Kind) }
 func (w *Workload) Override(param Param, texts []string) error {
 	var values []string
 	for _, text := range texts {
-		value, err := param.canonical(text)
+		value, err := param.Canonical(text)
 		if err != nil {
 			return err
 		}

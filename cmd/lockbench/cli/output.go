@@ -54,12 +54,12 @@ func beside(resultPath, suffix string) string {
 	return resultPath + suffix
 }
 
-// refuseOverwritingInput keeps --out from destroying a file that is being read.
-func refuseOverwritingInput(out string, inputs []string) error {
+// refuseOverwritingInput keeps an output flag from destroying a file that is being read.
+func refuseOverwritingInput(flag, out string, inputs []string) error {
 	target, err := os.Stat(out)
 	for _, input := range inputs {
 		if source, sourceErr := os.Stat(input); err == nil && sourceErr == nil && os.SameFile(source, target) {
-			return fmt.Errorf("--out %s is also an input; choose another name", out)
+			return fmt.Errorf("%s %s is also an input; choose another name", flag, out)
 		}
 	}
 	return nil

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -22,6 +23,7 @@ import (
 type planFlags struct {
 	workloads, impls, procs []string
 	params                  map[string]*[]string
+	shard                   results.Shard
 	plan                    results.Plan // without cells
 	seed                    int64
 }
@@ -49,7 +51,29 @@ func (a *app) addPlanFlags(cmd *cobra.Command, defaults results.Plan, trialsHelp
 	flags.Var(durationFlag(&f.plan.Warmup, 0, 10*time.Minute), "warmup", "unmeasured time before each window")
 	flags.Var(countFlag(&f.plan.Sample, 1, 1<<20), "sample", "time one operation in this many (default: as many as costs about 2%)")
 	flags.Var(seedFlag(&f.seed), "seed", "seed of the operations and the order of trials (default random)")
+	flags.Var(parsedFlag[results.Shard]{&f.shard, "i/n", parseShard, func(s results.Shard) string {
+		return strings.TrimPrefix(s.String(), "0/0")
+	}}, "shard", "measure only this share of the plan, counted from 1, as in 2/8")
 	return f
+}
+
+func parseShard(text string) (shard results.Shard, err error) {
+	index, count, _ := strings.Cut(text, "/")
+	if shard.Count, err = units.ParseCount(count, 1, 10_000); err == nil {
+		shard.Index, err = units.ParseCount(index, 1, shard.Count)
+	}
+	if err != nil {
+		return shard, fmt.Errorf("%q is not a shard; write 2/8 for the second of eight, counting from 1", text)
+	}
+	return shard, nil
+}
+
+// takeShard cuts plan down to the share that --shard names, if it was given.
+func (f *planFlags) takeShard(plan *results.Plan) results.Shard {
+	if f.shard.Count == 0 {
+		return results.Shard{}
+	}
+	return runner.TakeShard(plan, f.shard.Index, f.shard.Count)
 }
 
 func chooseSeed(cmd *cobra.Command, given int64) int64 {
@@ -67,7 +91,16 @@ func orDefault(values []string, fallback string) []string {
 }
 
 // makePlan checks every flag and expands them into cells.
-func (a *app) makePlan(f *planFlags) (results.Plan, error) {
+func (a *app) makePlan(f *planFlags) (results.Plan, results.Shard, error) {
+	plan, err := a.wholePlan(f)
+	shard := f.takeShard(&plan)
+	if err == nil && len(plan.Cells) == 0 {
+		a.warn([]string{"shard " + shard.String() + " is empty: there are more shards than sets of workload parameters."})
+	}
+	return plan, shard, err
+}
+
+func (a *app) wholePlan(f *planFlags) (results.Plan, error) {
 	plan := f.plan
 	chosen, err := f.loadWorkloads()
 	if err != nil {
@@ -119,7 +152,7 @@ func (f *planFlags) loadWorkloads() ([]*workloads.Workload, error) {
 		}
 	}
 	for _, param := range workloads.Params() {
-		values, used := *f.params[param.Name], false
+		values, used := *cmp.Or(f.params[param.Name], new([]string)), false
 		for _, workload := range chosen {
 			if len(values) > 0 && workload.Takes(param) {
 				if err := workload.Override(param, values); err != nil {

@@ -22,7 +22,7 @@ func (a *app) plotCommand() *cobra.Command {
 			if out == "" {
 				out = beside(args[0], "-"+kind+".svg")
 			}
-			if err := refuseOverwritingInput(out, args); err != nil {
+			if err := refuseOverwritingInput("--out", out, args); err != nil {
 				return err
 			}
 			summary, err := openSummary(args[0])

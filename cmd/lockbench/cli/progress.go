@@ -39,7 +39,7 @@ func (p *progress) trialDone(trial *results.Trial, left int) {
 	p.trials++
 	if trial.Status != results.OK {
 		p.clear()
-		p.app.sayEvidence(trial.Cell, trial.Status, trial.Evidence)
+		p.app.sayEvidence(trial.Cell, string(trial.Status), trial.Evidence)
 	}
 	share := float64(p.trials) / float64(p.trials+left)
 	remaining := time.Since(p.started) / time.Duration(p.trials) * time.Duration(left)
@@ -58,6 +58,6 @@ func (p *progress) clear() {
 	}
 }
 
-func (a *app) sayEvidence(cell fmt.Stringer, status results.Status, evidence string) {
+func (a *app) sayEvidence(cell fmt.Stringer, status string, evidence string) {
 	a.sayf("%s: %s\n    %s", status, cell, strings.ReplaceAll(strings.TrimSpace(evidence), "\n", "\n    "))
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -44,6 +45,7 @@ every cell once in random order. A flag overrides the workload, and a comma-sepa
 	addChoice(cmd, &o.format, "format", "what to print", summaryFormats...)
 	cmd.Flags().StringVar(&o.resume, "resume", "", "finish the plan of a partial result file")
 	cmd.Flags().BoolVar(&o.dryRun, "dry-run", false, "print the cells and the expected time, and measure nothing")
+	addNoWaitFlag(cmd)
 	return cmd
 }
 
@@ -58,7 +60,7 @@ func (a *app) run(cmd *cobra.Command, o *runOptions) error {
 	if o.resume != "" {
 		run, err = a.reopen(ctx, cmd, self, o.resume)
 	} else {
-		run.Plan, err = a.makePlan(o.planFlags)
+		run.Plan, run.Shard, err = a.makePlan(o.planFlags)
 	}
 	if err != nil {
 		return err
@@ -66,11 +68,30 @@ func (a *app) run(cmd *cobra.Command, o *runOptions) error {
 	if o.dryRun {
 		return a.printPlan(run.Plan, describeWork(run))
 	}
+	stem := strings.TrimSuffix(filepath.Base(orDefault(o.workloads, "read-heavy")[0]), ".yaml")
+	if run.Shard.Count > 0 {
+		stem += fmt.Sprintf("-shard%d", run.Shard.Index)
+	}
 	if o.resume == "" {
-		if path, err = o.out.choose(run.Plan.Cells[0].Workload); err != nil {
+		if _, err = o.out.choose(stem); err != nil {
 			return err
 		}
+	}
+	release, err := a.claimMachine(ctx, cmd)
+	if err != nil {
+		return err
+	}
+	defer release()
+	// The run that this one waited for may have taken the name, or added to the file.
+	if o.resume != "" {
+		run, err = results.Open(path)
+	} else if path, err = o.out.choose(stem); err == nil {
+		shard := run.Shard
 		run.Header = runner.NewHeader(run.Plan, chooseSeed(cmd, o.seed), a.args)
+		run.Shard = shard
+	}
+	if err != nil {
+		return err
 	}
 	out, err := results.NewWriter(path, run)
 	if err != nil {

@@ -18,7 +18,7 @@ func (a *app) showCommand() *cobra.Command {
 				return err
 			}
 			for _, cell := range summary.Failures() {
-				a.sayEvidence(cell.Cell, cell.Status, cell.Evidence)
+				a.sayEvidence(cell.Cell, string(cell.Status), cell.Evidence)
 			}
 			return a.printSummary(summary, format)
 		},

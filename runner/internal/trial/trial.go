@@ -113,6 +113,7 @@ func Run(impl impls.Impl, spec workloads.Spec, config Config) (results.Trial, er
 	win.turning.Lock()                               // the last turn has finished its accounts
 	defer win.turning.Unlock()
 	result.Window, result.CPU, result.Allocs = time.Duration(max(1, win.closed-win.opened)), win.cpuTime, win.allocs
+	result.Machine.StepNS = stepNS(workers)
 	return result, measure(&result, groups)
 }
 

@@ -26,6 +26,7 @@ type worker struct {
 	choices, arrivals, sampling generator
 	lastReading, maxStall       int64
 	load                        loadCounts
+	speed                       speedometer
 	violation                   string
 	_                           cpu.Pad
 }
@@ -90,7 +91,7 @@ func (w *worker) run(op operation) {
 				op.once(untimed)
 			}
 		}
-		if w.tick(); w.phase != closed {
+		if w.readSpeed(w.tick()); w.phase != closed {
 			op.once(clock.Now())
 		}
 	}

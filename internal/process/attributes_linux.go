@@ -1,9 +1,9 @@
-package runner
+package process
 
 import "syscall"
 
-// childAttributes keeps the terminal's Ctrl-C from reaching a child, where it
+// ChildAttributes keeps the terminal's Ctrl-C from reaching a child, where it
 // would look like a crash, and has the kernel kill the child with its parent.
-func childAttributes() *syscall.SysProcAttr {
+func ChildAttributes() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
 }

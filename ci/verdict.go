@@ -1,0 +1,154 @@
+// Package ci judges whether a change made anything worse, without crying wolf.
+package ci
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lockbench/lockbench/results"
+)
+
+// A Verdict is the outcome for one cell or one of its metrics.
+type Verdict string
+
+// The verdicts. For a metric other than throughput, Faster means better and Slower worse.
+const (
+	Faster       Verdict = "faster"
+	Same         Verdict = "same"
+	Slower       Verdict = "slower"
+	Inconclusive Verdict = "inconclusive"
+	Failed       Verdict = "failed" // violated exclusion, hung or crashed
+)
+
+// errorRate is the chance, for all cells and metrics together, of an interval
+// that lies wholly on the wrong side of the truth. It holds for each side.
+const errorRate = 0.05
+
+// A Comparison is the verdicts on two sets of trials. It is what --format json prints.
+type Comparison struct {
+	Format     int            `json:"format"`
+	Method     string         `json:"method"` // interleaved or stored
+	RelativeTo string         `json:"relative_to,omitempty"`
+	Base       results.Origin `json:"base"`
+	New        results.Origin `json:"new"`
+	Cells      []CellVerdict  `json:"cells"`
+	OnlyBase   []results.Cell `json:"only_base"`
+	OnlyNew    []results.Cell `json:"only_new"`
+	Warnings   []string       `json:"warnings"`
+}
+
+// A CellVerdict has the finding of the cell's worst metric, and those of all.
+type CellVerdict struct {
+	results.Cell
+	Finding
+	BaseTrials int       `json:"base_trials"`
+	NewTrials  int       `json:"new_trials"`
+	Metrics    []Finding `json:"metrics,omitempty"`
+	Evidence   string    `json:"evidence,omitempty"`
+}
+
+// A Finding is the verdict on one metric. Changes are relative to the base:
+// -0.1 is a tenth less. Figures that the trials cannot give are nil.
+type Finding struct {
+	Verdict   Verdict  `json:"verdict"`
+	Reason    string   `json:"reason,omitempty"` // why there is no answer, and what would settle it
+	Metric    string   `json:"metric,omitempty"`
+	Threshold float64  `json:"threshold,omitempty"`
+	BaseValue *float64 `json:"base"`
+	NewValue  *float64 `json:"new"`
+	Change    *float64 `json:"change"`
+	Low       *float64 `json:"low"`
+	High      *float64 `json:"high"`
+}
+
+// Count returns the number of cells with a verdict.
+func (c *Comparison) Count(verdict Verdict) (count int) {
+	for _, cell := range c.Cells {
+		if cell.Verdict == verdict {
+			count++
+		}
+	}
+	return count
+}
+
+// Unjudged reports whether no cell could be judged or, if strict, some could not.
+func (c *Comparison) Unjudged(strict bool) bool {
+	open := c.Count(Inconclusive)
+	return open == len(c.Cells) || strict && open+len(c.OnlyBase)+len(c.OnlyNew) > 0
+}
+
+// worst returns the finding that decides a cell.
+func worst(findings []Finding) Finding {
+	order := []Verdict{Slower, Inconclusive, Faster, Same}
+	return slices.MinFunc(findings, func(a, b Finding) int { return slices.Index(order, a.Verdict) - slices.Index(order, b.Verdict) })
+}
+
+// A shift estimates log(new/base). Logarithms make swapping the sides an exact mirror.
+type shift struct {
+	center, low, high float64
+	// lacking says why there is no interval. The center may still be a number.
+	lacking string
+}
+
+func noShift(lacking string) shift { return shift{center: math.NaN(), lacking: lacking} }
+
+// A rule gates one metric.
+type rule struct {
+	metric    results.Metric
+	threshold float64
+}
+
+// limit is the size of the logarithm of a change for the worse by the threshold.
+func (r rule) limit() float64 {
+	if r.metric.HigherIsBetter {
+		return -math.Log1p(-r.threshold)
+	}
+	return math.Log1p(r.threshold)
+}
+
+// verdict calls a change only if it is both certain and past the threshold.
+func (r rule) verdict(s shift) Verdict {
+	switch limit := r.limit(); {
+	case s.lacking != "":
+		return Inconclusive
+	case s.low > -limit && s.high < limit:
+		return Same
+	case math.Abs(s.center) < limit || s.low <= 0 && s.high >= 0:
+		return Inconclusive
+	case s.center > 0 == r.metric.HigherIsBetter:
+		return Faster
+	}
+	return Slower
+}
+
+// Band returns the changes between which a finding counts as the same.
+func (f Finding) Band() (low, high float64) {
+	metric, _ := findMetric(f.Metric)
+	limit := rule{metric, f.Threshold}.limit()
+	return math.Expm1(-limit), math.Expm1(limit)
+}
+
+// logOf returns the logarithm of a trial's metric. Times and rates that CPU
+// work sets are first scaled to the calibrated speed of that work, which takes
+// out what the host did to the CPU's clock during the trial.
+func logOf(metric results.Metric, trial *results.Trial, calibration results.Calibration) (float64, bool) {
+	value, ok := metric.Of(trial)
+	if step := trial.Machine.StepNS; step > 0 && trial.Load == nil && !sleeps(trial.Cell) {
+		switch slowdown := step / calibration.StepNS; metric.Name {
+		case results.Throughput.Name:
+			value *= slowdown
+		case results.CPUPerOp.Name:
+			value /= slowdown
+		}
+	}
+	return math.Log(value + metric.Floor), ok
+}
+
+func sleeps(cell results.Cell) bool {
+	for _, value := range cell.Params {
+		if value == "sleep" {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,2 @@
+// Package process ties a child process to its parent.
+package process
