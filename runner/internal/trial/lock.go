@@ -9,7 +9,6 @@ import (
 	"github.com/lockbench/lockbench/impls"
 	"github.com/lockbench/lockbench/internal/cpu"
 	"github.com/lockbench/lockbench/results"
-	"github.com/lockbench/lockbench/runner/internal/clock"
 	"github.com/lockbench/lockbench/workloads"
 )
 
@@ -44,9 +43,7 @@ type lockWorker struct {
 	writes     uint32
 
 	// What a plain workload needs, in the form that is cheapest to use.
-	state                 uint64
-	keys, readsBelow      uint64 // readsBelow is a chance out of 2³²
-	holdSteps, thinkSteps int64
+	plain plainWork
 
 	attempt  attempt
 	section  func(impls.Record) // runAttempt, bound once
@@ -65,11 +62,7 @@ type attempt struct {
 
 func (s *lockSubject) prepare(w *worker) func() {
 	g := w.group
-	l := &lockWorker{
-		worker: w, optimistic: s.Optimistic, table: s.table, state: w.choices.Uint64(),
-		keys: uint64(s.spec.Keys), readsBelow: uint64(g.ReadRatio * (1 << 32)),
-		holdSteps: g.steps(g.WriteHold), thinkSteps: g.steps(g.Think),
-	}
+	l := &lockWorker{worker: w, optimistic: s.Optimistic, table: s.table}
 	l.section = l.runAttempt
 	if s.Handles != nil {
 		l.handles = s.Handles()
@@ -83,6 +76,7 @@ func (s *lockSubject) prepare(w *worker) func() {
 	plain := g.ReadHold == g.WriteHold && g.HoldDist.IsFixed() && g.ThinkDist.IsFixed() && g.KeyDist.IsUniform() &&
 		!g.HoldSleeps && g.Batch == 1 && g.Depth == 1 && g.Timeout == 0 && s.spec.Lines == 1
 	if plain {
+		l.preparePlain(s.spec.Keys)
 		return func() { w.run(plainLockOperation{l}) }
 	}
 	l.holds = make([]time.Duration, g.Batch, g.Batch+cpu.PadSize/8)
@@ -128,7 +122,10 @@ func (s *lockSubject) check(result *results.Trial) string {
 }
 
 func (l *lockWorker) handle(key int) *impls.Handle {
-	if len(l.handles) == 1 {
+	switch len(l.handles) {
+	case 0:
+		return &unguarded
+	case 1:
 		return &l.handles[0]
 	}
 	return &l.handles[uint32(key)%uint32(len(l.handles))]
@@ -160,71 +157,12 @@ func (l *lockWorker) runAttempt(r impls.Record) {
 	a.started = nowIf(a.asked)
 	count := enter(r, a.write)
 	if a.intact = true; l.holds == nil {
-		l.work(l.holdSteps)
+		l.work(l.plain.holdSteps)
 	} else {
 		a.intact = touchLines(r, a.write, count)
 		l.hold(l.holds[0])
 	}
 	a.intact = leave(r, a.write, count) && a.intact
-}
-
-// plainLockOperation serves workloads of fixed times and uniform keys, where a
-// few nanoseconds of the harness would show.
-type plainLockOperation struct{ *lockWorker }
-
-func (l plainLockOperation) once(asked int64) { l.loop(1, asked) }
-func (l plainLockOperation) repeat(n int)     { l.loop(n, untimed) }
-
-func (l *lockWorker) loop(n int, asked int64) {
-	w := l.worker
-	for ; n > 0; n-- {
-		// One step of SplitMix64, shortened to a single mixing round.
-		l.state += 0x9e3779b97f4a7c15
-		bits := (l.state ^ l.state>>32) * 0xd6e8feb86659fd93
-		key, write := int(bits>>32*l.keys>>32), uint64(uint32(bits^bits>>29)) >= l.readsBelow
-
-		var started int64
-		if l.optimistic != nil {
-			started = l.optimistically(key, write, asked)
-		} else {
-			record, handle := l.table.record(key), &unguarded
-			if l.handles != nil {
-				handle = l.handle(key)
-			}
-			shared := !write && handle.Shared != nil
-			if shared {
-				handle.Shared.RLock()
-			} else {
-				handle.Exclusive.Lock()
-			}
-			if asked != untimed {
-				started = clock.Now()
-			}
-			count := enter(record, write)
-			w.work(l.holdSteps)
-			intact := leave(record, write, count)
-			if shared {
-				handle.Shared.RUnlock()
-			} else {
-				handle.Exclusive.Unlock()
-			}
-			if !intact {
-				w.violate(describeOverlap(key, write))
-			}
-		}
-		if asked != untimed {
-			w.record(write, timing{asked, started, clock.Now()})
-		}
-		if write {
-			l.writes++
-		}
-		w.follow()
-		w.ops++
-		if w.phase == closed {
-			return
-		}
-		w.work(l.thinkSteps)
-	}
 }
 
 // unguarded makes the control pay for the same calls as a lock.

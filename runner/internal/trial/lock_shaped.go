@@ -45,10 +45,7 @@ func (l shapedLockOperation) once(asked int64) {
 // underLock runs a batch of sections. If the acquisition times out, it returns
 // when that happened instead of when the sections began.
 func (l *lockWorker) underLock(key int, write bool, asked int64) (started int64, acquired bool) {
-	handle := &unguarded
-	if l.handles != nil {
-		handle = l.handle(key)
-	}
+	handle := l.handle(key)
 	lock, unlock := handle.Exclusive.Lock, handle.Exclusive.Unlock
 	shared := !write && handle.Shared != nil
 	if shared {
