@@ -3,6 +3,8 @@ package impls
 import (
 	"sync"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/lockbench/lockbench/impls/aqs"
 	"github.com/lockbench/lockbench/impls/spin"
 	"github.com/lockbench/lockbench/impls/striped"
@@ -32,6 +34,12 @@ func builtins() []Impl {
 			about("queued RW lock in arrival order; suits mixed use without starvation", defaultGroup, "aqs"),
 		zeroValue[aqs.RWMutex]("aqs-rw-nonfair", aqsTraits|SharedReads).
 			about("queued RW lock that lets newcomers barge; suits nested reads", defaultGroup, "aqs"),
+		FromLocker("aqs-semaphore", func() sync.Locker { return semaphoreLock{aqs.NewSemaphore(1)} }, TryLock, Timed, Spins, Parks).
+			about("queued semaphore of one permit; any goroutine may release it", "aqs"),
+		FromLocker("chan", func() sync.Locker { return make(chanLock, 1) }, Fair, TryLock, Timed, Parks).
+			about("a one-slot channel; suits a lock that must work in a select"),
+		FromLocker("x-semaphore", func() sync.Locker { return weightedLock{semaphore.NewWeighted(1)} }, Fair, TryLock, Timed, Parks).
+			about("x/sync's weighted semaphore of one permit; the usual cancellable lock"),
 		Impl{Name: "noop", kind: KindLock, open: func(Size) Instance { return Instance{} }}.
 			about("guards nothing and shares nothing; the control that shows the harness's own cost"),
 	}

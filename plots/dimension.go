@@ -93,6 +93,10 @@ type facet struct {
 	cells []*results.CellSummary
 }
 
+func (f facet) oversubscribedAt(dimension, value string) bool {
+	return dimension == "procs" && slices.ContainsFunc(f.cells, func(c *results.CellSummary) bool { return c.Oversubscribed && c.Value(dimension) == value })
+}
+
 // facets splits cells by every dimension that varies and is not on an axis.
 func facets(cells []*results.CellSummary, axes ...string) (all []facet) {
 	titled := slices.DeleteFunc(results.Varying(results.CellsOf(cells)), func(d string) bool { return slices.Contains(axes, d) })

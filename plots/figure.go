@@ -13,11 +13,12 @@ import (
 
 // A Figure is a title, a grid of panels, a legend below them, and a caption.
 type Figure struct {
-	title   string
-	panels  []panel
-	columns int // 0 chooses
-	legend  []legendEntry
-	caption []string
+	title    string
+	panels   []panel
+	columns  int  // 0 chooses
+	cutShort bool // there would have been more panels
+	legend   []legendEntry
+	caption  []string
 
 	theme         theme
 	width, height vg.Length // 0 fits the content
@@ -48,9 +49,9 @@ func (f *Figure) finish(o Options, t theme, caption []string) {
 	f.title, f.theme = cmp.Or(o.Title, f.title), t
 	f.width, f.height = vg.Length(o.Width)*pointsPerPixel, vg.Length(o.Height)*pointsPerPixel
 	f.caption = append(f.caption, caption...)
-	if limit := o.panelLimit(); len(f.panels) > limit {
-		f.caption = append(f.caption, fmt.Sprintf("The first %d of %d panels; choose others with lockbench plot --where.", limit, len(f.panels)))
-		f.panels = f.panels[:limit]
+	if limit := o.panelLimit(); len(f.panels) > limit || f.cutShort {
+		f.caption = append(f.caption, fmt.Sprintf("Only the first %d panels are shown; choose others with lockbench plot --where.", limit))
+		f.panels = f.panels[:min(limit, len(f.panels))]
 	}
 }
 
@@ -116,7 +117,7 @@ func (f *Figure) layOutColumns(t *typesetter) (layout, error) {
 	l := layout{columns: f.columns}
 	var wanted, least vg.Length
 	for _, p := range f.panels {
-		room := p.labelRoom(t) + panelGap + 14
+		room := p.labelRoom(t) + p.rightRoom + panelGap + overhang
 		wanted, least = max(wanted, room+cmp.Or(p.width, 230)), max(least, room+cmp.Or(p.width, 2*leastDataSide))
 	}
 	if l.columns == 0 {

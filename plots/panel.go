@@ -15,6 +15,7 @@ type panel struct {
 	x, y  axis
 	// The least room that the data needs, besides axes and titles. 0 is the default.
 	width, height vg.Length
+	rightRoom     vg.Length // for text that data writes beside its area
 	background    func(area)
 	data          func(area)
 }
@@ -55,6 +56,7 @@ type plotterFunc func(draw.Canvas, *plot.Plot)
 func (f plotterFunc) Plot(c draw.Canvas, p *plot.Plot) { f(c, p) }
 
 const (
+	overhang        = 14 // of the last tick's label
 	longestRowLabel = 260
 	axisRoom        = 34 // below the data, for ticks and a title
 )
@@ -91,8 +93,7 @@ func (p *panel) draw(c draw.Canvas, t *typesetter, labelRoom vg.Length) {
 			target.Scale = plot.LogScale{}
 		}
 	}
-	const overhang = 14 // of the last tick's label
-	plt.Draw(draw.Crop(c, labelRoom, -overhang, axisRoom, -4))
+	plt.Draw(draw.Crop(c, labelRoom, -overhang-p.rightRoom, axisRoom, -4))
 }
 
 // drawGrid draws the grid and the labels. gonum's own axes size themselves

@@ -10,7 +10,8 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/names"
-	"github.com/lockbench/lockbench/internal/texttable"
+	"github.com/lockbench/lockbench/internal/shell"
+	"github.com/lockbench/lockbench/internal/units"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -37,6 +38,12 @@ type kind struct {
 
 var kinds = []kind{
 	{"throughput", throughputFigure, 1, nil},
+	{"latency", latencyFigure, 0, []string{"latency", "wait"}},
+	{"fairness", fairnessFigure, 0, nil},
+	{"tradeoff", tradeoffFigure, 0, []string{"p99-wait", "p99-latency", "cpu"}},
+	{"winner", winnerFigure, 2, nil},
+	{"timeline", timelineFigure, 0, nil},
+	{"load", loadFigure, 0, nil},
 }
 
 // Kinds returns the kinds of figure that New makes.
@@ -147,16 +154,18 @@ func (o Options) choose(cells []results.Cell) (func(results.Cell) bool, error) {
 	}, nil
 }
 
-func (s *source) caption() []string {
-	cells := results.CellsOf(s.cells)
+func describeWorkloads(cells []results.Cell) string {
 	workloads := distinct(cells, func(c results.Cell) string { return c.Workload })
-	about := "Workloads " + strings.Join(workloads, ", ")
-	if len(workloads) == 1 {
-		varying := append(results.Varying(cells), "workload", "machine")
-		fixed := slices.DeleteFunc(cells[0].Dimensions(), func(d string) bool { return slices.Contains(varying, d) })
-		about = "Workload " + workloads[0] + ": " + cells[0].Describe(fixed)
+	if len(workloads) > 1 {
+		return "Workloads " + units.List(workloads) + "."
 	}
-	caption := []string{strings.TrimSuffix(about, ": ") + ". " + s.summary.Provenance() + "."}
+	varying := append(results.Varying(cells), "workload", "machine")
+	fixed := slices.DeleteFunc(cells[0].Dimensions(), func(d string) bool { return slices.Contains(varying, d) })
+	return joinTitles("Workload "+workloads[0], cells[0].Describe(fixed)) + "."
+}
+
+func (s *source) caption() []string {
+	caption := []string{describeWorkloads(results.CellsOf(s.cells)), s.summary.Provenance() + "."}
 	if s.summary.Partial {
 		caption = append(caption, "This run is partial.")
 	}
@@ -184,5 +193,5 @@ func (s *source) unsupported(lacks string, flags ...string) error {
 			words[3] = s.summary.Command[i+1]
 		}
 	}
-	return unsupportedError{lacks, texttable.Command(append(words, flags...)...)}
+	return unsupportedError{lacks, shell.Command(append(words, flags...)...)}
 }

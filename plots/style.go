@@ -141,15 +141,16 @@ func (s style) line() draw.LineStyle {
 
 func (s style) thinLine() draw.LineStyle { return draw.LineStyle{Color: s.color, Width: 0.8} }
 
-func (s style) mark(c draw.Canvas, at vg.Point, radius vg.Length) {
-	shape := func(outline []vg.Point, radius vg.Length) []vg.Point {
-		points := make([]vg.Point, len(outline))
-		for i, point := range outline {
-			points[i] = at.Add(point.Scale(radius))
-		}
-		return points
+func scaled(outline []vg.Point, at vg.Point, radius vg.Length) []vg.Point {
+	points := make([]vg.Point, len(outline))
+	for i, point := range outline {
+		points[i] = at.Add(point.Scale(radius))
 	}
-	points := shape(s.outline, radius)
+	return points
+}
+
+func (s style) mark(c draw.Canvas, at vg.Point, radius vg.Length) {
+	points := scaled(s.outline, at, radius)
 	if s.fill == solid {
 		c.FillPolygon(s.color, points)
 		return
@@ -157,6 +158,12 @@ func (s style) mark(c draw.Canvas, at vg.Point, radius vg.Length) {
 	c.FillPolygon(s.paper, points)
 	c.StrokeLines(draw.LineStyle{Color: s.color, Width: radius / 3.3}, append(points, points[:2]...))
 	if s.fill == dotted {
-		c.FillPolygon(s.color, shape(outlines[0], radius/3))
+		c.FillPolygon(s.color, scaled(outlines[0], at, radius/3))
 	}
+}
+
+// encircle draws a ring around a marker.
+func (s style) encircle(c draw.Canvas, at vg.Point) {
+	points := scaled(outlines[0], at, 2*markerRadius)
+	c.StrokeLines(s.thinLine(), append(points, points[0]))
 }

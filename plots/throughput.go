@@ -122,7 +122,7 @@ func (s *source) throughputLines(f *Figure, facet facet, x string, values []stri
 	p := panel{title: facet.title, x: namedAxis(axisTitle(x), tickLabels(x, values)), y: s.throughputAxis(facet.cells)}
 	p.background = func(a area) {
 		for i, value := range values {
-			if x == "procs" && slices.ContainsFunc(facet.cells, func(c *results.CellSummary) bool { return c.Oversubscribed && c.Value(x) == value }) {
+			if facet.oversubscribedAt(x, value) {
 				a.fill(a.shade, a.at(float64(i)-0.5, a.y.min), a.at(a.x.max, a.y.max))
 				return
 			}

@@ -241,10 +241,6 @@ func (s *Summary) Provenance() string {
 		}
 	}
 	byTrials := func(a, b *CellSummary) int { return a.TrialCount - b.TrialCount }
-	fewest, most := slices.MinFunc(s.Cells, byTrials).TrialCount, slices.MaxFunc(s.Cells, byTrials).TrialCount
-	trials := units.Plural(most, "trial")
-	if fewest < most {
-		trials = strconv.Itoa(fewest) + "–" + trials
-	}
+	trials := units.PluralRange(slices.MinFunc(s.Cells, byTrials).TrialCount, slices.MaxFunc(s.Cells, byTrials).TrialCount, "trial")
 	return fmt.Sprintf("%s; %s of %s per cell", strings.Join(machines, "; "), trials, units.Duration(s.Run.Plan.Duration))
 }

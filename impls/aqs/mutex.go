@@ -20,26 +20,38 @@ type Mutex struct {
 	sync   Synchronizer
 	nested int32 // holds beyond the first; only the owner touches it
 	fair   bool
+	convoy convoyBreaker // used only if fair
 }
 
 const nestedBit = 1
 
 func ownerToken() int64 { return goroutine.ID() << 1 }
 
-// NewFairMutex returns a Mutex that waiters acquire in the order of their arrival.
+// NewFairMutex returns a Mutex that waiters acquire in the order of their
+// arrival. When goroutines take it in a tight loop, its Unlock may yield the
+// processor to the next in line.
 func NewFairMutex() *Mutex { return &Mutex{fair: true} }
 
 // Lock waits for the lock. It panics past 2³¹-1 nested holds.
 func (m *Mutex) Lock() {
-	if (!m.fair || !m.sync.HasWaiters()) && m.sync.state.CompareAndSwap(0, ownerToken()) {
+	if me := ownerToken(); m.fair && m.sync.HasWaiters() || !m.sync.state.CompareAndSwap(0, me) {
+		m.lockSlow()
+	}
+}
+
+func (m *Mutex) lockSlow() {
+	if (*mutexPolicy)(m).TryAcquire(1, false) {
 		return
 	}
-	m.sync.Acquire((*mutexPolicy)(m), 1)
+	if m.fair {
+		m.convoy.queued(ownerToken())
+	}
+	m.sync.contend(request{exclusive: (*mutexPolicy)(m), n: 1}, !m.fair, nil)
 }
 
 // LockContext is Lock, but gives up when ctx is done.
 func (m *Mutex) LockContext(ctx context.Context) error {
-	return m.sync.AcquireContext(ctx, (*mutexPolicy)(m), 1)
+	return m.sync.acquireContext(ctx, request{exclusive: (*mutexPolicy)(m), n: 1}, !m.fair)
 }
 
 // TryLock takes the lock if that needs no waiting, ahead of the queue even when fair.
@@ -47,10 +59,14 @@ func (m *Mutex) TryLock() bool { return (*mutexPolicy)(m).TryAcquire(1, true) }
 
 // Unlock gives up one hold. It panics if the caller is not the owner.
 func (m *Mutex) Unlock() {
-	if !m.sync.state.CompareAndSwap(ownerToken(), 0) {
+	switch me := ownerToken(); {
+	case !m.sync.state.CompareAndSwap(me, 0):
 		m.sync.Release((*mutexPolicy)(m), 1)
-	} else if m.sync.HasWaiters() {
-		m.sync.wakeFirst()
+	case m.sync.queue.length.Load()|m.convoy.yielders.Load() == 0:
+	case m.fair:
+		m.convoy.released(me, m.sync.wakeFirst())
+	default:
+		m.sync.queue.head.Load().next.Load().wake()
 	}
 }
 

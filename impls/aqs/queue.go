@@ -136,8 +136,10 @@ func (q *queue) first() *node {
 }
 
 // wake unparks n, which may be nil, and reports whether it needed that.
-func (n *node) wake() bool {
-	if n == nil || n.status.Load() != parked || !n.status.CompareAndSwap(parked, awake) {
+func (n *node) wake() bool { return n != nil && n.status.Load() == parked && n.unpark() }
+
+func (n *node) unpark() bool {
+	if !n.status.CompareAndSwap(parked, awake) {
 		return false
 	}
 	step.Offer(n.permit)

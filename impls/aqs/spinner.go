@@ -1,3 +1,54 @@
 package aqs
 
-type spinner struct{}
+import (
+	"math/rand/v2"
+	"sync/atomic"
+
+	"github.com/lockbench/lockbench/impls/aqs/internal/step"
+	"github.com/lockbench/lockbench/internal/cpu"
+)
+
+// A spinner lets a newcomer to a nonfair lock watch the state for a few
+// microseconds before it queues, as long as that has been paying.
+//
+// It fails in two ways. If the state stays as it is, holds are long, and
+// spinning burns CPU. If the state changes and is gone again before the spinner
+// can take it, the holder comes back faster than a cache line can move, and one
+// core alone does better than two. Either way doubt rises, and each step of
+// doubt halves the share of newcomers that still try.
+//
+// It is the newcomer that spins, not the first waiter: with more goroutines
+// than processors, the first waiter is not running when the lock comes free.
+type spinner struct {
+	doubt atomic.Int32 // a hint: racing updates may be lost
+}
+
+const (
+	longestPause   = 64 // hints; all pauses together take about 3 µs
+	toleratedDoubt = 4
+	mostDoubt      = toleratedDoubt + 8
+	doubtPerMiss   = 4
+)
+
+func (s *spinner) spin(state *step.Int64, r *request) bool {
+	doubt := s.doubt.Load()
+	if step.Exploring || !cpu.Parallel() || doubt > toleratedDoubt && rand.Uint32()>>(32+toleratedDoubt-doubt) != 0 {
+		return false
+	}
+	blocked := state.Load()
+	won := r.try(false)
+	for pause := uint32(1); !won && pause <= longestPause; pause *= 2 {
+		if cpu.Pause(pause); state.Load() != blocked {
+			won = r.try(false)
+			break
+		}
+	}
+	revised := min(doubt+doubtPerMiss, mostDoubt)
+	if won {
+		revised = max(doubt-1, 0)
+	}
+	if revised != doubt {
+		s.doubt.Store(revised)
+	}
+	return won
+}

@@ -61,12 +61,14 @@ func (s *Synchronizer) FirstWaiterIsExclusive() bool {
 
 // Acquire waits until the policy grants n.
 func (s *Synchronizer) Acquire(policy Exclusive, n int64) {
-	s.acquire(request{exclusive: policy, n: n}, nil)
+	if !policy.TryAcquire(n, false) {
+		s.contend(request{exclusive: policy, n: n}, false, nil)
+	}
 }
 
 // AcquireContext is Acquire, but gives up when ctx is done.
 func (s *Synchronizer) AcquireContext(ctx context.Context, policy Exclusive, n int64) error {
-	return s.acquireContext(ctx, request{exclusive: policy, n: n})
+	return s.acquireContext(ctx, request{exclusive: policy, n: n}, false)
 }
 
 // Release gives back n and, if the policy says so, wakes the first waiter.
@@ -78,12 +80,14 @@ func (s *Synchronizer) Release(policy Exclusive, n int64) {
 
 // AcquireShared waits until the policy grants n in shared mode.
 func (s *Synchronizer) AcquireShared(policy Shared, n int64) {
-	s.acquire(request{shared: policy, n: n}, nil)
+	if !policy.TryAcquireShared(n, false) {
+		s.contend(request{shared: policy, n: n}, false, nil)
+	}
 }
 
 // AcquireSharedContext is AcquireShared, but gives up when ctx is done.
 func (s *Synchronizer) AcquireSharedContext(ctx context.Context, policy Shared, n int64) error {
-	return s.acquireContext(ctx, request{shared: policy, n: n})
+	return s.acquireContext(ctx, request{shared: policy, n: n}, false)
 }
 
 // ReleaseShared gives back n and, if the policy says so, wakes the first
@@ -110,18 +114,19 @@ func (r *request) try(first bool) bool {
 	return r.exclusive.TryAcquire(r.n, first)
 }
 
-func (s *Synchronizer) acquireContext(ctx context.Context, r request) error {
-	if ctx.Err() == nil && (r.try(false) || s.enqueue(r, ctx.Done())) {
+func (s *Synchronizer) acquireContext(ctx context.Context, r request, barges bool) error {
+	if ctx.Err() == nil && (r.try(false) || s.contend(r, barges, ctx.Done())) {
 		return nil
 	}
 	return ctx.Err()
 }
 
-func (s *Synchronizer) acquire(r request, done <-chan struct{}) bool {
-	return r.try(false) || s.enqueue(r, done)
-}
-
-func (s *Synchronizer) enqueue(r request, done <-chan struct{}) bool {
+// contend acquires for a newcomer whose first try failed. Only one that may
+// barge can gain by spinning first.
+func (s *Synchronizer) contend(r request, barges bool, done <-chan struct{}) bool {
+	if barges && s.spin.spin(&s.state, &r) {
+		return true
+	}
 	n := newNode(r.shared != nil)
 	s.queue.join(n)
 	return s.await(n, r, done)

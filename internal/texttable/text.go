@@ -1,7 +1,6 @@
 package texttable
 
 import (
-	"regexp"
 	"strings"
 	"unicode"
 )
@@ -51,19 +50,6 @@ func CSV(text string) string {
 		return "'" + text
 	}
 	return text
-}
-
-var shellSafe = regexp.MustCompile(`^[\w%+,./:=@-]+$`)
-
-// Command joins words so that a POSIX shell splits them the same way.
-func Command(words ...string) string {
-	quoted := make([]string, len(words))
-	for i, word := range words {
-		if quoted[i] = word; !shellSafe.MatchString(word) {
-			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-	}
-	return strings.Join(quoted, " ")
 }
 
 // Wrap breaks text at spaces to fit Width, indenting all lines but the first.

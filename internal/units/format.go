@@ -76,3 +76,11 @@ func List(words []string) string {
 	}
 	return strings.Join(words[:len(words)-1], ", ") + " and " + words[len(words)-1]
 }
+
+// PluralRange is Plural for counts that vary: 3–10 trials.
+func PluralRange(fewest, most int, noun string) string {
+	if fewest == most {
+		return Plural(most, noun)
+	}
+	return fmt.Sprintf("%d–%d %ss", fewest, most, noun)
+}

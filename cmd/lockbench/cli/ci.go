@@ -17,6 +17,7 @@ import (
 
 	"github.com/lockbench/lockbench/ci"
 	"github.com/lockbench/lockbench/internal/process"
+	"github.com/lockbench/lockbench/internal/shell"
 	"github.com/lockbench/lockbench/internal/units"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner"
@@ -249,7 +250,7 @@ func (a *app) gateAgainstRef(ctx context.Context, o *ciOptions) error {
 	if _, err := runner.OpenBinary(ctx, builds.New); err != nil {
 		return fmt.Errorf("--pkg %s: %w", cmp.Or(o.pkg, "."), err)
 	}
-	cmd := exec.CommandContext(ctx, builds.New, append(withoutFlags(a.args, "--base-ref", "--pkg"), "--base-bin", builds.Base)...)
+	cmd := exec.CommandContext(ctx, builds.New, append(shell.WithoutFlags(a.args, "--base-ref", "--pkg"), "--base-bin", builds.Base)...)
 	cmd.Env = append(os.Environ(), commitsVariable+"="+builds.BaseCommit+" "+builds.NewCommit)
 	cmd.Stdout, cmd.Stderr, cmd.SysProcAttr = a.stdout, a.stderr, process.ChildAttributes()
 	cmd.Cancel, cmd.WaitDelay = func() error { return cmd.Process.Signal(os.Interrupt) }, 5*time.Second
@@ -258,17 +259,4 @@ func (a *app) gateAgainstRef(ctx context.Context, o *ciOptions) error {
 		return exitCode(exit.ExitCode())
 	}
 	return cmp.Or(ctx.Err(), err)
-}
-
-// withoutFlags removes flags that take a value, written with a space or with "=".
-func withoutFlags(args []string, flags ...string) (kept []string) {
-	for i := 0; i < len(args); i++ {
-		switch name, _, joined := strings.Cut(args[i], "="); {
-		case !slices.Contains(flags, name):
-			kept = append(kept, args[i])
-		case !joined:
-			i++
-		}
-	}
-	return kept
 }

@@ -1,8 +1,15 @@
 package cli
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
 	"github.com/spf13/cobra"
 
+	"github.com/lockbench/lockbench/ci"
+	"github.com/lockbench/lockbench/internal/units"
 	"github.com/lockbench/lockbench/plots"
 	"github.com/lockbench/lockbench/results"
 )
@@ -12,22 +19,33 @@ func (a *app) plotCommand() *cobra.Command {
 		kind, out, theme string
 		options          plots.Options
 	)
+	var policy *policyFlags
 	cmd := &cobra.Command{
-		Use:     "plot FILE",
-		Short:   "Draw a saved run as SVG, PNG or PDF",
-		Example: `  lockbench plot results.jsonl --kind throughput --out throughput.png`,
-		Args:    argCount(1, 1),
+		Use:   "plot FILE [NEW]",
+		Short: "Draw a saved run as SVG, PNG or PDF",
+		Long: `Draw a saved run. Parameters that vary but are not on an axis become panels.
+
+  throughput  across GOMAXPROCS, or the parameter that --x names
+  latency     percentiles of latency (--metric wait for waits), reads and writes apart
+  fairness    each worker's share, and the longest stall
+  tradeoff    throughput against --metric p99-wait, p99-latency or cpu, with the Pareto front
+  winner      which implementation wins over two swept parameters (--x, --y)
+  timeline    each trial in time order, beside the machine's round-trip probe
+  load        latency against offered rate, for a run with --rate or --slo
+  compare     the change from FILE to NEW in each cell, against the threshold`,
+		Example: `  lockbench plot results.jsonl --kind throughput --out throughput.png
+  lockbench plot results.jsonl --kind latency --where procs=2 --theme dark --out latency.svg
+  lockbench plot sweep.jsonl --kind throughput --x hold --log --out hold.pdf
+  lockbench plot before.jsonl after.jsonl --kind compare --out change.svg`,
+		Args: argCount(1, 2),
 		RunE: func(_ *cobra.Command, args []string) error {
-			options.Dark = theme == "dark"
-			if out == "" {
-				out = beside(args[0], "-"+kind+".svg")
-			}
+			options.Dark, out = theme == "dark", cmp.Or(out, beside(args[len(args)-1], "-"+kind+".svg"))
 			if err := refuseOverwritingInput("--out", out, args); err != nil {
 				return err
 			}
-			summary, err := openSummary(args[0])
+			figure, err := makeFigure(kind, args, options, policy)
 			if err == nil {
-				err = a.savePlot(kind, summary, options, out)
+				err = a.saveFigure(figure, out)
 			}
 			if err != nil {
 				return err
@@ -37,24 +55,71 @@ func (a *app) plotCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	addChoice(cmd, &kind, "kind", "what to draw", plots.Kinds()...)
+	addChoice(cmd, &kind, "kind", "what to draw", append(plots.Kinds(), "compare")...)
 	flags.StringVar(&out, "out", "", "picture file, ending in .svg, .png or .pdf (default: an SVG beside FILE)")
 	a.addImplFlag(cmd, &options.Impls, "draw only these implementations")
 	flags.Var(listFlag(&options.Where), "where", "draw only cells with these values, as in procs=2,hold=1us")
 	flags.StringVar(&options.X, "x", "", "swept parameter on the x axis (throughput, winner)")
+	flags.StringVar(&options.Y, "y", "", "swept parameter on the y axis (winner)")
+	flags.StringVar(&options.Metric, "metric", "", "what to draw (latency, tradeoff, compare)")
 	flags.StringVar(&options.Title, "title", "", "title in place of the default")
 	flags.Var(countFlag(&options.Width, 100, 10_000), "width", "width in CSS pixels (default: fits the content)")
 	flags.Var(countFlag(&options.Height, 100, 20_000), "height", "height in CSS pixels (default: fits the content)")
-	flags.BoolVar(&options.Log, "log", false, "logarithmic throughput axis")
+	flags.BoolVar(&options.Log, "log", false, "logarithmic throughput axis; times always have one")
 	addChoice(cmd, &theme, "theme", "colours", "light", "dark")
+	policy = addPolicyFlags(cmd)
 	return cmd
 }
 
-func (a *app) savePlot(kind string, summary *results.Summary, options plots.Options, path string) error {
-	figure, err := plots.New(kind, summary, options)
-	if err != nil {
-		return err
+func makeFigure(kind string, files []string, options plots.Options, policy *policyFlags) (*plots.Figure, error) {
+	switch {
+	case kind == "compare" && len(files) == 2:
+		return comparisonFigure(files[0], files[1], options, policy)
+	case kind == "compare":
+		return nil, errors.New("the compare plot takes two files: lockbench plot BASE NEW --kind compare")
+	case len(files) == 2:
+		return nil, fmt.Errorf("the %s plot takes one file; join runs with `lockbench merge`, or use --kind compare", kind)
+	case policy.threshold != 0 || policy.file != "" || policy.relativeTo != "":
+		return nil, errors.New("--threshold, --thresholds and --relative-to are for --kind compare; leave them out")
 	}
+	summary, err := openSummary(files[0])
+	if err != nil {
+		return nil, err
+	}
+	return plots.New(kind, summary, options)
+}
+
+func comparisonFigure(basePath, newPath string, options plots.Options, policy *policyFlags) (*plots.Figure, error) {
+	metric := cmp.Or(options.Metric, results.Throughput.Name)
+	policy.metrics, options.Metric = []string{metric}, ""
+	comparison, err := compareFiles(basePath, newPath, policy)
+	if err != nil {
+		return nil, err
+	}
+	var changes []plots.Change
+	var trials []int
+	for _, cell := range comparison.Cells {
+		change := plots.Change{Cell: cell.Cell, Verdict: string(cell.Verdict)}
+		if at := slices.IndexFunc(cell.Metrics, func(f ci.Finding) bool { return f.Metric == metric }); at >= 0 {
+			f := cell.Metrics[at]
+			change.Verdict, change.Change, change.Low, change.High = string(f.Verdict), f.Change, f.Low, f.High
+			change.BandLow, change.BandHigh = f.Band()
+		} else if len(cell.Metrics) > 0 {
+			continue
+		}
+		changes, trials = append(changes, change), append(trials, cell.BaseTrials, cell.NewTrials)
+	}
+	basis := comparison.Basis()
+	if len(trials) > 0 {
+		basis += fmt.Sprintf(" %s a side.", units.PluralRange(slices.Min(trials), slices.Max(trials), "trial"))
+	}
+	if alone := len(comparison.OnlyBase) + len(comparison.OnlyNew); alone > 0 {
+		basis += " Not drawn: " + units.Plural(alone, "cell") + " on one side only."
+	}
+	return plots.NewComparison(changes, metric, basis, comparison.New, options)
+}
+
+func (a *app) saveFigure(figure *plots.Figure, path string) error {
 	warnings, err := figure.Save(path)
 	a.warn(warnings)
 	return err

@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockbench/lockbench/internal/shell"
 	"github.com/lockbench/lockbench/internal/texttable"
 	"github.com/lockbench/lockbench/internal/units"
 	"github.com/lockbench/lockbench/plots"
@@ -101,7 +102,7 @@ func (a *app) run(cmd *cobra.Command, o *runOptions) error {
 	err = errors.Join(runner.Complete(ctx, self, out, progress.trialDone), out.Close())
 	progress.clear()
 	if err != nil {
-		a.sayf("Stopped with %s saved. To finish: %s", units.Plural(len(run.Trials), "trial"), texttable.Command("lockbench", "run", "--resume", path))
+		a.sayf("Stopped with %s saved. To finish: %s", units.Plural(len(run.Trials), "trial"), shell.Command("lockbench", "run", "--resume", path))
 		return err
 	}
 	return a.presentRun(run, path, o.format)
@@ -171,8 +172,15 @@ func (a *app) presentRun(run *results.Run, path, format string) error {
 	saved := "Results: " + path
 	var plotErr error
 	if len(summary.Failures()) < len(summary.Cells) {
-		picture := beside(path, ".svg")
-		if plotErr = a.savePlot("throughput", summary, plots.Options{}, picture); plotErr == nil {
+		picture, kind := beside(path, ".svg"), "throughput"
+		if !slices.ContainsFunc(summary.Cells, func(c *results.CellSummary) bool { return c.Status == results.OK && c.Load == nil }) {
+			kind = "load" // an open loop's throughput is just its offered rate
+		}
+		var figure *plots.Figure
+		if figure, plotErr = plots.New(kind, summary, plots.Options{}); plotErr == nil {
+			plotErr = a.saveFigure(figure, picture)
+		}
+		if plotErr == nil {
 			saved += "\nPlot:    " + picture
 		}
 	}

@@ -1,0 +1,74 @@
+package plots
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+
+	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/results"
+)
+
+// workerShares returns each worker's share of the operations, sorted, in the
+// trial of median fairness. Averaging trials would hide a starved worker,
+// because it is a different one each time.
+func workerShares(cell *results.CellSummary) []float64 {
+	fairness := func(t *results.Trial) float64 {
+		index, _ := results.Fairness.Of(t)
+		return index
+	}
+	trials := slices.Clone(cell.Trials)
+	slices.SortStableFunc(trials, func(a, b *results.Trial) int { return cmp.Compare(fairness(a), fairness(b)) })
+	counts := slices.Sorted(slices.Values(trials[(len(trials)-1)/2].WorkerOps))
+	var total float64
+	for _, count := range counts {
+		total += float64(count)
+	}
+	const mostDrawn = 64
+	shares := make([]float64, min(len(counts), mostDrawn))
+	for i := range shares {
+		shares[i] = float64(counts[i*(len(counts)-1)/max(1, len(shares)-1)]) / max(total, 1)
+	}
+	return shares
+}
+
+func fairnessFigure(s *source) (*Figure, error) {
+	f := &Figure{title: "Fairness and stalls", columns: 2, caption: []string{
+		"Left: a marker for each worker (at most 64, evenly picked) in the trial of median fairness, with Jain's index; the dashed line is an even share.",
+		"Right: the longest stall in any trial; the bar ends at that of the median trial.",
+	}}
+	for _, facet := range facets(s.cells) {
+		var shares [][]float64
+		var labels []string
+		var extremes, stalls []float64
+		even := 1 / float64(max(1, len(facet.cells[0].Trials[0].WorkerOps)))
+		for _, cell := range facet.cells {
+			shares = append(shares, workerShares(cell))
+			extremes, stalls = append(extremes, shares[len(shares)-1]...), append(stalls, *cell.MaxStallNS, cell.Intervals[results.MaxStall.Name].Median)
+			labels = append(labels, fmt.Sprintf("%s  %.2f", cell.Impl, *cmp.Or(cell.Fairness, new(0.0))))
+		}
+		shareAxis := valueAxis("each worker's share of the operations", append(extremes, min(1, 2*even)), units.Percent, false, 0)
+		left := rowPanel(facet.title, labels, shareAxis, func(a area, row int, y float64) {
+			if style := s.palette.style(facet.cells[row].Impl); len(shares[row]) > 0 {
+				a.StrokeLines(style.thinLine(), []vg.Point{a.at(slices.Min(shares[row]), y), a.at(slices.Max(shares[row]), y)})
+				for _, share := range shares[row] {
+					style.mark(a.Canvas, a.at(share, y), markerRadius*0.8)
+				}
+			}
+		})
+		left.background = func(a area) { a.guide(a.at(even, a.y.min), a.at(even, a.y.max)) }
+		right := rowPanel("", implNames(facet.cells), f.timeAxis("longest stall", stalls), func(a area, row int, y float64) {
+			style := s.palette.style(facet.cells[row].Impl)
+			a.fill(blend(style.color, a.paper, 0.75), a.at(0, y-0.3), a.at(stalls[2*row+1], y+0.3))
+			a.StrokeLines(style.thinLine(), []vg.Point{a.at(stalls[2*row+1], y), a.at(stalls[2*row], y)})
+			style.mark(a.Canvas, a.at(stalls[2*row], y), markerRadius)
+		})
+		f.panels = append(f.panels, left, right)
+	}
+	if slices.ContainsFunc(s.cells, func(c *results.CellSummary) bool { return c.SchedulerBound }) {
+		f.caption = append(f.caption, "With this many workers in so short a trial, shares reflect Go's scheduler as much as the lock.")
+	}
+	return f, nil
+}

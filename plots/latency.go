@@ -1,0 +1,128 @@
+package plots
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+
+	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/results"
+)
+
+const zeroCaption = "Times of 0 are drawn at the edge of the axis."
+
+// timeAxis is logarithmic, since times span decades.
+func (f *Figure) timeAxis(title string, ns []float64) axis {
+	if slices.Contains(ns, 0) && !slices.Contains(f.caption, zeroCaption) {
+		f.caption = append(f.caption, zeroCaption)
+	}
+	return valueAxis(title, ns, units.Nanos, true, 1)
+}
+
+// A curve is an implementation's percentiles. x counts nines: 2 is the 99th percentile.
+type curve struct {
+	style style
+	x, ns []float64
+}
+
+func percentileCurve(cell *results.CellSummary, d results.Distribution) (c curve) {
+	const stepsPerNine = 16
+	for step := 2; ; step++ {
+		nines := float64(step) / stepsPerNine
+		ns := d.Percentile(100 * (1 - math.Pow(10, -nines)))
+		if ns == nil {
+			return c
+		}
+		if cell.Resolved(ns) != nil {
+			c.x, c.ns = append(c.x, nines), append(c.ns, *ns)
+		}
+	}
+}
+
+func percentileAxis(nines float64) axis {
+	a := axis{title: "percentile", max: max(nines, 1) * 1.03, ticks: []plot.Tick{{Value: math.Log10(2), Label: "50%"}}}
+	for n := 1.0; n <= a.max; n++ {
+		a.ticks = append(a.ticks, plot.Tick{Value: n, Label: units.Number(units.Round(100*(1-math.Pow(10, -n)), 12)) + "%"})
+	}
+	return a
+}
+
+func latencyFigure(s *source) (*Figure, error) {
+	f := &Figure{title: "Latency by percentile", caption: []string{"All trials pooled; each curve ends where its samples do."}}
+	if s.Metric == "wait" {
+		f.title = "Wait by percentile"
+	}
+	paired := true
+	for _, facet := range facets(byGroup(s.cells)) {
+		if len(f.panels) >= s.panelLimit() { // decoding the rest would be wasted
+			f.cutShort = true
+			break
+		}
+		var curves [2][]curve
+		for _, cell := range facet.cells {
+			wait, d := cell.Distributions()
+			if s.Metric == "wait" {
+				d = wait
+			}
+			for access, samples := range []results.Distribution{d.Read, d.Write} {
+				if c := percentileCurve(cell, samples); len(c.x) > 0 {
+					c.style = f.addToLegend(s.palette, cell.Impl, true)
+					curves[access] = append(curves[access], c)
+				}
+			}
+		}
+		var nines float64
+		var times []float64
+		for _, c := range slices.Concat(curves[0], curves[1]) {
+			nines, times = max(nines, slices.Max(c.x)), append(times, c.ns...)
+		}
+		for access, name := range accessNames(facet.cells[0].Cell) {
+			if paired = paired && len(curves[access]) > 0; len(curves[access]) > 0 {
+				f.panels = append(f.panels, panel{
+					title: joinTitles(facet.title, name), x: percentileAxis(nines), y: f.timeAxis(s.Metric, times), height: 210, data: drawCurves(curves[access]),
+				})
+			}
+		}
+	}
+	if len(f.panels) == 0 {
+		return nil, s.unsupported("this run has too few samples for any percentile", "--sample", "1", "--duration", "1s")
+	}
+	if paired {
+		f.columns = 2
+	}
+	return f, nil
+}
+
+func accessNames(cell results.Cell) [2]string {
+	switch cell.Value("kind") {
+	case "queue":
+		return [2]string{"takes", "puts"}
+	case "pool":
+		return [2]string{1: "tasks"}
+	case "rendezvous":
+		return [2]string{1: "phases"}
+	}
+	return [2]string{"reads", "writes"}
+}
+
+func drawCurves(curves []curve) func(area) {
+	return func(a area) {
+		for _, c := range curves {
+			points := make([]vg.Point, len(c.x))
+			for i := range points {
+				points[i] = a.at(c.x[i], c.ns[i])
+			}
+			a.StrokeLines(c.style.line(), points)
+		}
+		const markerEvery = 14
+		for n, c := range curves {
+			for i := range c.x {
+				if i == len(c.x)-1 || (i+n*5)%markerEvery == 0 { // staggered, so that markers seldom coincide
+					c.style.mark(a.Canvas, a.at(c.x[i], c.ns[i]), markerRadius*0.85)
+				}
+			}
+		}
+	}
+}

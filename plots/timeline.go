@@ -1,0 +1,88 @@
+package plots
+
+import (
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/results"
+)
+
+// A moment is one trial, with its throughput relative to the median of its cell.
+type moment struct {
+	*results.Trial
+	relative float64
+}
+
+func timelineFigure(s *source) (*Figure, error) {
+	f := &Figure{title: "Did the machine hold still?", columns: 1, caption: []string{
+		"Each marker is a trial. If throughput moves with the round trip of a cache line between cores, the machine changed, not the lock.",
+	}}
+	var moments []moment
+	for _, cell := range s.cells {
+		f.addToLegend(s.palette, cell.Impl, false)
+		for _, trial := range cell.Trials {
+			ops, _ := results.Throughput.Of(trial)
+			moments = append(moments, moment{trial, ops / max(cell.OpsPerSec.Median, 1e-9)})
+		}
+	}
+	slices.SortStableFunc(moments, func(a, b moment) int { return a.At.Compare(b.At) })
+	runs := results.GroupBy(moments, func(m moment) string { return strconv.Itoa(m.Source) })
+	for _, run := range runs {
+		host := ""
+		if len(runs) > 1 {
+			host = "Run " + strconv.Itoa(run[0].Source+1) + " on " + s.summary.Run.Origins()[run[0].Source].Host.Name
+		}
+		f.panels = append(f.panels, s.timelinePanels(f, host, run)...)
+	}
+	return f, nil
+}
+
+func (s *source) timelinePanels(f *Figure, host string, moments []moment) []panel {
+	seconds := func(m moment) float64 { return m.At.Sub(moments[0].At).Seconds() }
+	end := max(seconds(moments[len(moments)-1]), 0.1)
+	x := linearAxis("seconds into the run", -end/1000, end, func(s float64) string { return units.Number(units.Round(s, 6)) })
+	relatives, trips := []float64{0.8, 1.2}, []float64(nil)
+	for _, m := range moments {
+		relatives = append(relatives, m.relative)
+		if trip := m.Machine.After.RoundTripNS; trip > 0 {
+			trips = append(trips, trip)
+		}
+	}
+	radius := vg.Length(markerRadius * 0.8)
+	if len(moments) > 1000 {
+		radius /= 2
+	}
+	panels := []panel{{
+		title: joinTitles(host, "Throughput of each trial"), x: x, height: 170,
+		y: linearAxis("of its cell's median", slices.Min(relatives), slices.Max(relatives), units.Percent),
+		data: func(a area) {
+			a.guide(a.at(a.x.min, 1), a.at(a.x.max, 1))
+			for _, m := range moments {
+				s.palette.style(m.Cell.Impl).mark(a.Canvas, a.at(seconds(m), m.relative), radius)
+			}
+		},
+	}}
+	if len(trips) == 0 {
+		f.caption = append(f.caption, "There is no round trip to show: probing it takes two free CPUs and a fine clock.")
+		return panels
+	}
+	return append(panels, panel{
+		title: joinTitles(host, "Probe after each trial"), x: x, y: valueAxis("round trip", trips, units.Nanos, false, 0), height: 110,
+		data: func(a area) {
+			var line []vg.Point
+			for _, m := range moments {
+				if trip := m.Machine.After.RoundTripNS; trip > 0 {
+					line = append(line, a.at(seconds(m), trip))
+				}
+			}
+			a.StrokeLines(draw.LineStyle{Color: blend(a.muted, a.paper, 0.6), Width: 0.4}, line)
+			for _, point := range line {
+				style{color: a.muted, outline: outlines[1]}.mark(a.Canvas, point, radius/2)
+			}
+		},
+	})
+}

@@ -1,0 +1,95 @@
+package plots
+
+import (
+	"cmp"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/results"
+)
+
+// A trade is what a cell gives and what it costs.
+type trade struct {
+	cell *results.CellSummary
+	cost *results.Estimate
+}
+
+// paretoFront returns the trades that no other beats on both counts, cheapest first.
+func paretoFront(trades []trade) (front []trade) {
+	trades = slices.Clone(trades)
+	slices.SortStableFunc(trades, func(a, b trade) int {
+		return cmp.Or(cmp.Compare(a.cost.Median, b.cost.Median), cmp.Compare(b.cell.OpsPerSec.Median, a.cell.OpsPerSec.Median))
+	})
+	for _, t := range trades {
+		if !t.cell.IsControl() && (len(front) == 0 || t.cell.OpsPerSec.Median > front[len(front)-1].cell.OpsPerSec.Median) {
+			front = append(front, t)
+		}
+	}
+	return front
+}
+
+func tradeoffFigure(s *source) (*Figure, error) {
+	metric := map[string]results.Metric{"p99-wait": results.WaitP99, "p99-latency": results.LatencyP99, "cpu": results.CPUPerOp}[s.Metric]
+	f := &Figure{title: "Throughput against " + metric.Label, caption: []string{
+		"Up and left is better. The grey line is the Pareto front: nothing beats the medians on it in both. Bars are 95% intervals.",
+	}}
+	var lacking []*results.CellSummary
+	for _, facet := range facets(s.cells) {
+		var trades []trade
+		var costs []float64
+		for _, cell := range facet.cells {
+			if cost := cell.Intervals[metric.Name]; cost != nil {
+				trades, costs = append(trades, trade{cell, cost}), append(costs, cost.Low, cost.High)
+				f.addToLegend(s.palette, cell.Impl, false)
+			} else {
+				lacking = append(lacking, cell)
+			}
+		}
+		if len(trades) > 0 {
+			f.panels = append(f.panels, panel{
+				title: facet.title, x: f.timeAxis(metric.Label, costs), y: s.throughputAxis(facet.cells), height: 220, data: s.drawTrades(trades),
+			})
+		}
+	}
+	if len(f.panels) == 0 {
+		return nil, s.unsupported("no trial has enough samples to give "+metric.Label, "--sample", "1", "--duration", "1s")
+	}
+	f.noteLacking(metric.Label, lacking)
+	return f, nil
+}
+
+func (s *source) drawTrades(trades []trade) func(area) {
+	return func(a area) {
+		var steps []vg.Point
+		for _, t := range paretoFront(trades) {
+			at := a.at(t.cost.Median, t.cell.OpsPerSec.Median)
+			if len(steps) > 0 {
+				steps = append(steps, vg.Point{X: at.X, Y: steps[len(steps)-1].Y})
+			}
+			steps = append(steps, at)
+		}
+		if len(steps) > 0 {
+			steps = append(steps, vg.Point{X: a.Max.X, Y: steps[len(steps)-1].Y})
+			a.StrokeLines(draw.LineStyle{Color: blend(a.muted, a.paper, 0.6), Width: 3}, steps)
+		}
+		for _, t := range trades {
+			style, ops := s.palette.style(t.cell.Impl), t.cell.OpsPerSec
+			style.color = blend(style.color, a.paper, 0.4)
+			a.interval(style, a.at(t.cost.Low, ops.Median), a.at(t.cost.High, ops.Median))
+			a.interval(style, a.at(t.cost.Median, ops.Low), a.at(t.cost.Median, ops.High))
+		}
+		for _, t := range trades {
+			s.palette.style(t.cell.Impl).mark(a.Canvas, a.at(t.cost.Median, t.cell.OpsPerSec.Median), markerRadius*1.15)
+		}
+	}
+}
+
+func (f *Figure) noteLacking(what string, cells []*results.CellSummary) {
+	if len(cells) > 0 {
+		impls := distinct(cells, func(c *results.CellSummary) string { return c.Impl })
+		f.caption = append(f.caption, "Some cells of "+units.List(impls)+" have too few samples for "+what+" and are not drawn.")
+	}
+}
