@@ -25,6 +25,7 @@ type spinner struct {
 
 const (
 	longestPause   = 64 // hints; all pauses together take about 3 µs
+	mostLostRaces  = 3
 	toleratedDoubt = 4
 	mostDoubt      = toleratedDoubt + 8
 	doubtPerMiss   = 4
@@ -35,14 +36,7 @@ func (s *spinner) spin(state *step.Int64, r *request) bool {
 	if step.Exploring || !cpu.Parallel() || doubt > toleratedDoubt && rand.Uint32()>>(32+toleratedDoubt-doubt) != 0 {
 		return false
 	}
-	blocked := state.Load()
-	won := r.try(false)
-	for pause := uint32(1); !won && pause <= longestPause; pause *= 2 {
-		if cpu.Pause(pause); state.Load() != blocked {
-			won = r.try(false)
-			break
-		}
-	}
+	won := watch(state, r)
 	revised := min(doubt+doubtPerMiss, mostDoubt)
 	if won {
 		revised = max(doubt-1, 0)
@@ -51,4 +45,21 @@ func (s *spinner) spin(state *step.Int64, r *request) bool {
 		s.doubt.Store(revised)
 	}
 	return won
+}
+
+// watch reads the state at growing intervals, and tries whenever it has changed.
+func watch(state *step.Int64, r *request) bool {
+	for pause, lost := uint32(1), 0; pause <= longestPause && lost < mostLostRaces; pause *= 2 {
+		blocked := state.Load()
+		if r.try(false) {
+			return true
+		}
+		if cpu.Pause(pause); state.Load() != blocked {
+			if r.try(false) {
+				return true
+			}
+			lost++
+		}
+	}
+	return false
 }
