@@ -42,8 +42,11 @@ func (i Impl) Open(size Size) Instance { return i.open(size) }
 
 // Size tells an implementation how large the trial is.
 type Size struct {
-	Keys  int // records in the table
-	Words int // length of a Record
+	Keys     int // records in the table
+	Words    int // length of a Record
+	Capacity int // of a queue
+	PoolSize int
+	Parties  int // of a rendezvous
 }
 
 // An Instance is an implementation ready for use. At most one field is set;
@@ -53,6 +56,10 @@ type Instance struct {
 	// key mod len guards a key.
 	Handles    func() []Handle
 	Optimistic Optimistic
+	Map        Map
+	Queue      Queue
+	Pool       Pool
+	Rendezvous Rendezvous
 }
 
 // A Trait is a set of properties that an implementation declares. Workloads
@@ -71,6 +78,7 @@ const (
 	Parks                         // waits off the processor
 	Retries                       // works on a snapshot, and again if that went stale
 	OneWord                       // guards no more than 64 bits per key
+	TwoParties                    // is a rendezvous of exactly two
 )
 
 // Has reports whether t includes all of other.

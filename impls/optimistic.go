@@ -1,8 +1,12 @@
 package impls
 
 import (
+	"slices"
+	"sync/atomic"
+
 	"github.com/lockbench/lockbench/impls/optimistic"
 	"github.com/lockbench/lockbench/impls/striped"
+	"github.com/lockbench/lockbench/internal/cpu"
 )
 
 // A Record is the data of one key. It starts as zeros.
@@ -51,5 +55,94 @@ func (t casTable) Write(key int, scratch Record, section func(Record)) {
 	t.words.For(uint64(key)).Update(func(word uint64) uint64 {
 		section(unpack(word, scratch))
 		return pack(scratch)
+	})
+}
+
+// stampedTable is casTable with a stamp beside each word.
+type stampedTable struct {
+	words *striped.Set[optimistic.Stamped[uint64]]
+}
+
+func newStampedTable(size Size) Optimistic {
+	return stampedTable{striped.New[optimistic.Stamped[uint64]](size.Keys)}
+}
+
+func (t stampedTable) Read(key int, scratch Record, section func(Record)) {
+	word, _ := t.words.For(uint64(key)).Load()
+	section(unpack(word, scratch))
+}
+
+func (t stampedTable) Write(key int, scratch Record, section func(Record)) {
+	for ref := t.words.For(uint64(key)); ; {
+		word, stamp := ref.Load()
+		if section(unpack(word, scratch)); ref.CompareAndSwap(word, pack(scratch), stamp, stamp+1) {
+			return
+		}
+	}
+}
+
+// refTable never changes a record that it has published, so reads need no copy.
+type refTable struct {
+	records *striped.Set[optimistic.Ref[Record]]
+	zeros   Record
+}
+
+func newRefTable(size Size) Optimistic {
+	return refTable{striped.New[optimistic.Ref[Record]](size.Keys), make(Record, size.Words)}
+}
+
+func (t refTable) orZeros(record Record) Record {
+	if record == nil {
+		return t.zeros
+	}
+	return record
+}
+
+func (t refTable) Read(key int, _ Record, section func(Record)) {
+	section(t.orZeros(t.records.For(uint64(key)).Load()))
+}
+
+func (t refTable) Write(key int, _ Record, section func(Record)) {
+	t.records.For(uint64(key)).Update(func(old Record) Record {
+		record := slices.Clone(t.orZeros(old))
+		section(record)
+		return record
+	})
+}
+
+// seqTable has one sequence lock for all its records.
+type seqTable struct {
+	words  []atomic.Uint32
+	stride int
+	_      cpu.Pad
+	lock   optimistic.SeqLock
+	_      cpu.Pad
+}
+
+func newSeqTable(size Size) Optimistic {
+	const padWords = cpu.PadSize / 4
+	stride := (size.Words + padWords - 1) / padWords * padWords
+	return &seqTable{words: make([]atomic.Uint32, size.Keys*stride), stride: stride}
+}
+
+func (t *seqTable) load(key int, into Record) Record {
+	for i := range into {
+		into[i] = t.words[key*t.stride+i].Load()
+	}
+	return into
+}
+
+func (t *seqTable) Read(key int, scratch Record, section func(Record)) {
+	t.lock.Read(func() { section(t.load(key, scratch)) })
+}
+
+func (t *seqTable) Write(key int, scratch Record, section func(Record)) {
+	t.lock.Write(func() {
+		section(t.load(key, scratch))
+		for i, word := range scratch {
+			if stored := &t.words[key*t.stride+i]; stored.Load() != word { // each store is a fence
+				stored.Store(word)
+			}
+		}
 	})
 }

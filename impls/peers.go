@@ -2,10 +2,13 @@ package impls
 
 import (
 	"context"
+	"sync"
 
+	"github.com/puzpuzpuz/xsync/v4"
 	"golang.org/x/sync/semaphore"
 
 	"github.com/lockbench/lockbench/impls/aqs"
+	"github.com/lockbench/lockbench/internal/cpu"
 )
 
 // chanLock is a one-slot channel, which is full while the lock is held.
@@ -51,3 +54,18 @@ func (s semaphoreLock) TryLock() bool { return s.permits.TryAcquire(1) }
 func (s semaphoreLock) LockContext(ctx context.Context) error {
 	return s.permits.AcquireContext(ctx, 1)
 }
+
+// xsyncLock gives each worker a place for the token of xsync's RBMutex.
+type xsyncLock struct{ mutex *xsync.RBMutex }
+
+func (l xsyncLock) Locker() sync.Locker { return &xsyncLocker{RBMutex: l.mutex} }
+
+type xsyncLocker struct {
+	_ cpu.Pad
+	*xsync.RBMutex
+	token *xsync.RToken
+	_     cpu.Pad
+}
+
+func (l *xsyncLocker) RLock()   { l.token = l.RBMutex.RLock() }
+func (l *xsyncLocker) RUnlock() { l.RBMutex.RUnlock(l.token) }

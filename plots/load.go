@@ -32,7 +32,7 @@ func loadFigure(s *source) (*Figure, error) {
 			}
 			if percentile == "p50" {
 				latency = func(c *results.CellSummary) *results.Estimate {
-					if p50 := c.Latency.All.P50; p50 != nil {
+					if p50 := c.MainLatency().P50; p50 != nil {
 						return &results.Estimate{Median: *p50, Low: *p50, High: *p50}
 					}
 					return nil

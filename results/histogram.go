@@ -234,7 +234,7 @@ func (t *Trial) SetPercentiles(calibration Calibration) (err error) {
 		err = errors.Join(err, poolErr)
 		return clock.Resolved(d.Percentile(99))
 	}
-	t.WaitP99, t.LatencyP99 = p99(t.Wait), p99(t.Latency)
+	t.WaitP99, t.LatencyP99 = p99(t.Wait), p99(t.mainLatency())
 	for i := range t.Groups {
 		g := &t.Groups[i]
 		g.WaitP99, g.LatencyP99 = p99(g.Wait), p99(g.Latency)

@@ -44,7 +44,7 @@ func (s SLO) Judge(trials []*Trial) (latencyNS float64, met bool) {
 	var latencies []float64
 	passed := 0
 	for _, trial := range trials {
-		d, err := p.poolByAccess([]*Trial{trial}, latencyOf)
+		d, err := p.poolByAccess([]*Trial{trial}, (*Trial).mainLatency)
 		latency := d.Read.plus(d.Write).Percentile(s.Percentile)
 		if err != nil || latency == nil || trial.Load == nil {
 			continue

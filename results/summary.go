@@ -338,3 +338,22 @@ func CellsOf(summaries []*CellSummary) []Cell {
 	}
 	return cells
 }
+
+// MainLatency returns the latency of all operations or, for a queue, of items
+// from put to take, which is what LatencyP99 and an SLO go by as well.
+func (c *CellSummary) MainLatency() Percentiles {
+	if c.isQueue() {
+		return c.Latency.Read
+	}
+	return c.Latency.All
+}
+
+func (c Cell) isQueue() bool { return c.Value("kind") == "queue" }
+
+// mainLatency returns the histograms that CellSummary.MainLatency describes.
+func (t *Trial) mainLatency() ByAccess[Histogram] {
+	if t.Cell.isQueue() {
+		return ByAccess[Histogram]{Read: t.Latency.Read}
+	}
+	return t.Latency
+}

@@ -52,10 +52,9 @@ func (r Ranking) table() texttable.Table {
 	}
 	t.Columns = texttable.Columns("rank", "impl", ">ops/s", ">interval", versus, ">wait p50", ">wait p99", ">fairness", ">CPU/op")
 	timing := func(c *CellSummary) Percentiles { return c.Wait.All }
-	if kind := r.Cell().Value("kind"); kind == "map" || kind == "queue" {
-		// There is no lock to wait for; what counts is the call, or an item's trip.
-		t.Columns[5].Title, t.Columns[6].Title = "lat. p50", "lat. p99"
-		timing = func(c *CellSummary) Percentiles { return c.Latency.All }
+	if name, own := map[string]string{"map": "call", "queue": "trip", "rendezvous": "phase"}[r.Cell().Value("kind")]; own {
+		t.Columns[5].Title, t.Columns[6].Title = name+" p50", name+" p99"
+		timing = (*CellSummary).MainLatency
 	}
 	figures := func(c *CellSummary, place *Place) []string {
 		ratio := "-"
@@ -115,12 +114,12 @@ func loadFigures(c *CellSummary, _ *Place) []string {
 		achieved = "saturated " + achieved
 	}
 	// The ranking is by the median trial, which one hiccup of the machine cannot move.
-	p99, perTrial := c.Latency.All.P99, c.Intervals[LatencyP99.Name]
+	p99, perTrial := c.MainLatency().P99, c.Intervals[LatencyP99.Name]
 	if perTrial != nil {
 		p99 = &perTrial.Median
 	}
 	return []string{
-		units.Count(c.Load.OfferedPerSec), achieved, orDash(c.Latency.All.P50, units.Nanos), orDash(p99, units.Nanos),
+		units.Count(c.Load.OfferedPerSec), achieved, orDash(c.MainLatency().P50, units.Nanos), orDash(p99, units.Nanos),
 		perTrial.interval(units.Nanos), orDash(c.Load.Lag.P99, units.Nanos),
 	}
 }

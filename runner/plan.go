@@ -70,6 +70,9 @@ func checkAble(impl impls.Impl, spec workloads.Spec) error {
 	if spec.Lines > 1 && impl.Traits.Has(impls.OneWord) {
 		return errors.New("only one word per key is guarded, and lines is above 1")
 	}
+	if impl.Traits.Has(impls.TwoParties) && spec.Workers() != 2 {
+		return errors.New("only two parties can meet, and parties is not 2")
+	}
 	for _, group := range spec.Groups {
 		switch {
 		case group.Depth > 1 && !impl.Traits.Has(impls.Reentrant):

@@ -19,7 +19,11 @@ var presetFiles embed.FS
 
 // Presets returns the names of the built-in workloads, in the order of `list`.
 func Presets() []string {
-	return []string{"read-heavy", "read-only", "balanced", "write-heavy", "uncontended", "hot-lock", "long-hold"}
+	return []string{
+		"read-heavy", "read-only", "balanced", "write-heavy", "uncontended", "hot-lock", "long-hold",
+		"hot-key", "blocking-hold", "bursty", "starvation", "writer-starvation",
+		"map", "queue", "tasks", "fork-join", "rendezvous",
+	}
 }
 
 // basePresets give each kind the values that a file leaves out.

@@ -3,6 +3,7 @@
 package workloads
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -143,6 +144,10 @@ func (s Spec) checkLimits() error {
 		return fmt.Errorf("%d workers are past the limit; use at most %d in all", s.Workers(), MaxWorkers)
 	case int64(s.Keys)*int64(s.Lines) > maxTableLines:
 		return fmt.Errorf("%d keys of %d lines are past the limit; keep keys × lines within %d", s.Keys, s.Lines, maxTableLines)
+	case s.Kind == "queue" && int64(s.Groups[0].Workers)*int64(s.Groups[1].Workers) > maxTableLines:
+		return fmt.Errorf("too many workers to check their order; keep producers × consumers within %d", maxTableLines)
+	case s.Levels > 0 && s.Groups[0].Rate > 0:
+		return errors.New("a rate counts single tasks; use it with levels 0")
 	case int64(s.Workers())*int64(s.InFlight)<<s.Levels > maxTaskSlots:
 		return fmt.Errorf("too many tasks at once; keep workers × in-flight × 2^levels within %s", units.Count(maxTaskSlots))
 	}

@@ -12,9 +12,9 @@ import (
 )
 
 var (
-	deeper = flag.Int("deeper", 0, "preemptions to allow beyond the usual 2 among three goroutines and 1 among four")
-	samples     = flag.Int("samples", 10_000, "random interleavings of each scenario to try as well")
-	replay      = flag.String("replay", "", "run only the interleaving with this seed")
+	deeper  = flag.Int("deeper", 0, "preemptions to allow beyond the usual 2 among three goroutines and 1 among four")
+	samples = flag.Int("samples", 10_000, "random interleavings of each scenario to try as well")
+	replay  = flag.String("replay", "", "run only the interleaving with this seed")
 )
 
 func TestExplore(t *testing.T) {

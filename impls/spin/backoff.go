@@ -25,3 +25,16 @@ func (b *backoff) wait() {
 	b.pauses = max(1, 2*b.pauses)
 	cpu.Pause(b.pauses)
 }
+
+// A vigil paces a wait for the caller's own turn, where backing off would only
+// leave the lock idle. It polls steadily, and then yields.
+type vigil struct{ polls int }
+
+func (v *vigil) wait() {
+	if v.polls >= longestPause || v.polls == 0 && !cpu.Parallel() {
+		runtime.Gosched()
+		return
+	}
+	v.polls++
+	cpu.Pause(1)
+}

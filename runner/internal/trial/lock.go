@@ -22,8 +22,8 @@ type lockSubject struct {
 	workers []*lockWorker
 }
 
-func newLockSubject(impl impls.Impl, spec workloads.Spec) *lockSubject {
-	s := &lockSubject{Instance: impl.Open(impls.Size{Keys: spec.Keys, Words: recordWords(spec.Lines)}), spec: spec}
+func newLockSubject(instance impls.Instance, spec workloads.Spec) *lockSubject {
+	s := &lockSubject{Instance: instance, spec: spec}
 	switch {
 	case s.Handles != nil:
 		s.table = newTable(spec.Keys, spec.Lines)

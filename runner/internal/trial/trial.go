@@ -38,8 +38,25 @@ type subject interface {
 	check(result *results.Trial) string
 }
 
+// An accountant corrects the totals, where not every worker's operations count.
+type accountant interface{ account(*results.Measure) }
+
 func newSubject(impl impls.Impl, spec workloads.Spec, groups []*group) subject {
-	return newLockSubject(impl, spec)
+	instance := impl.Open(impls.Size{
+		Keys: spec.Keys, Words: recordWords(max(spec.Lines, 1)), Capacity: spec.Capacity, PoolSize: spec.PoolSize, Parties: spec.Workers(),
+	})
+	switch impl.Kind() {
+	case impls.KindMap:
+		return newMapSubject(instance.Map, spec, groups)
+	case impls.KindQueue:
+		return newQueueSubject(instance.Queue, groups[0], groups[1])
+	case impls.KindPool:
+		return &poolSubject{Pool: instance.Pool, Table: spec.Table}
+	case impls.KindRendezvous:
+		return newRendezvousSubject(instance.Rendezvous, spec.Workers())
+	default:
+		return newLockSubject(instance, spec)
+	}
 }
 
 // Run measures one trial. After a hang the workers are still there, so the
@@ -114,7 +131,11 @@ func Run(impl impls.Impl, spec workloads.Spec, config Config) (results.Trial, er
 	defer win.turning.Unlock()
 	result.Window, result.CPU, result.Allocs = time.Duration(max(1, win.closed-win.opened)), win.cpuTime, win.allocs
 	result.Machine.StepNS = stepNS(workers)
-	return result, measure(&result, groups)
+	err := measure(&result, groups)
+	if s, ok := subject.(accountant); ok {
+		s.account(&result.Measure)
+	}
+	return result, err
 }
 
 func newWorkers(spec workloads.Spec, config Config, win *window) (groups []*group, workers []*worker) {
@@ -126,6 +147,9 @@ func newWorkers(spec workloads.Spec, config Config, win *window) (groups []*grou
 		}
 		if g.sample == 0 {
 			g.sample = sampleInterval(spec, params, config.Calibration)
+		}
+		if spec.Kind == string(impls.KindQueue) { // producers write and consumers read
+			g.ReadRatio, g.passive = float64(i), i == 1
 		}
 		g.recorder = newRecorder(g.Workers, g.ReadRatio > 0, g.ReadRatio < 1, g.Rate > 0)
 		for index := range g.Workers {
@@ -148,7 +172,7 @@ func sampleInterval(spec workloads.Spec, g workloads.Group, calibration results.
 		cheapestOp  = 12 // ns
 		recordingNS = 30
 	)
-	if spec.Groups[0].Rate > 0 && spec.Kind == "queue" || g.Rate > 0 || g.HoldSleeps {
+	if g.Rate > 0 || g.HoldSleeps {
 		return 1 // pacing reads the clock for every operation anyway
 	}
 	hold := g.ReadRatio*float64(g.ReadHold) + (1-g.ReadRatio)*float64(g.WriteHold)
@@ -188,7 +212,7 @@ func measure(result *results.Trial, groups []*group) error {
 }
 
 func sum(groups ...*group) (m results.Measure) {
-	load, open := &results.LoadMeasure{}, true
+	load, open := &results.LoadMeasure{}, groups[0].Rate > 0
 	for _, g := range groups {
 		var arrived loadCounts
 		for _, w := range g.workers {
@@ -200,7 +224,7 @@ func sum(groups ...*group) (m results.Measure) {
 			arrived.arrivals += w.load.arrivals
 			arrived.backlog += w.load.backlog
 		}
-		open = open && g.Rate > 0
+		open = open && (g.Rate > 0 || g.passive)
 		load.Arrivals += arrived.arrivals
 		load.Backlog += arrived.backlog
 		load.Saturated = load.Saturated || g.saturated(arrived)

@@ -56,6 +56,7 @@ type group struct {
 	clockCost  int64
 	// crowded is set if there are more workers than processors.
 	crowded     bool
+	passive     bool // only serves what another group offers
 	arrivalSeed uint64
 }
 

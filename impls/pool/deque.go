@@ -1,0 +1,64 @@
+package pool
+
+import (
+	"math/bits"
+	"sync/atomic"
+
+	"github.com/lockbench/lockbench/internal/cpu"
+)
+
+// A deque is Chase and Lev's: its owner pushes and pops at the bottom, and any
+// goroutine steals from the top. Only the last task is ever fought over.
+type deque struct {
+	_      cpu.Pad
+	top    atomic.Int64
+	_      cpu.Pad
+	bottom atomic.Int64
+	ring   atomic.Pointer[ring]
+	_      cpu.Pad
+}
+
+type ring []atomic.Pointer[Fork]
+
+func (r *ring) at(i int64) *atomic.Pointer[Fork] { return &(*r)[i&int64(len(*r)-1)] }
+
+func (d *deque) push(f *Fork) {
+	bottom, top, r := d.bottom.Load(), d.top.Load(), d.ring.Load()
+	if r == nil || bottom-top >= int64(len(*r)) {
+		grown := make(ring, max(64, 1<<bits.Len64(uint64(bottom-top))))
+		for i := top; i < bottom; i++ {
+			grown.at(i).Store(r.at(i).Load())
+		}
+		r = &grown
+		d.ring.Store(r)
+	}
+	r.at(bottom).Store(f)
+	d.bottom.Store(bottom + 1)
+}
+
+func (d *deque) pop() *Fork {
+	if d.isEmpty() {
+		return nil
+	}
+	bottom := d.bottom.Add(-1) // claim the task, and then see whether a thief could have too
+	top, f := d.top.Load(), d.ring.Load().at(bottom).Load()
+	if top < bottom {
+		return f
+	}
+	if top > bottom || !d.top.CompareAndSwap(top, top+1) {
+		f = nil
+	}
+	d.bottom.Store(bottom + 1)
+	return f
+}
+
+func (d *deque) steal() *Fork {
+	for top := d.top.Load(); top < d.bottom.Load(); top = d.top.Load() {
+		if f := d.ring.Load().at(top).Load(); d.top.CompareAndSwap(top, top+1) {
+			return f
+		}
+	}
+	return nil
+}
+
+func (d *deque) isEmpty() bool { return d.top.Load() >= d.bottom.Load() }

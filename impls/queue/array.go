@@ -1,0 +1,113 @@
+// Package queue provides FIFO queues that many goroutines can use at once.
+//
+// Where a queue can block, Put and Take wait, their Context forms give up when
+// the context is done and then have changed nothing, and their Try forms fail
+// instead of waiting.
+package queue
+
+import (
+	"context"
+
+	"github.com/lockbench/lockbench/impls/aqs"
+)
+
+func checkCapacity(capacity int) {
+	if capacity < 1 {
+		panic("queue: the capacity must be at least 1")
+	}
+}
+
+// awaitUnless waits on c until ready. A signal that it takes is always acted on.
+func awaitUnless(ctx context.Context, c *aqs.Cond, ready func() bool) (err error) {
+	for err = ctx.Err(); err == nil && !ready(); {
+		err = c.WaitContext(ctx)
+	}
+	return err
+}
+
+// An Array is a bounded queue in a ring, with one lock and two conditions. It does not allocate.
+type Array[T any] struct {
+	mu                aqs.Mutex
+	notEmpty, notFull *aqs.Cond
+	ring              []T
+	first, count      int
+}
+
+// NewArray returns an empty queue. It panics if capacity < 1.
+func NewArray[T any](capacity int) *Array[T] {
+	checkCapacity(capacity)
+	q := &Array[T]{ring: make([]T, capacity)}
+	q.notEmpty, q.notFull = q.mu.NewCond(), q.mu.NewCond()
+	return q
+}
+
+// Put waits for room and adds item.
+func (q *Array[T]) Put(item T) { _ = q.PutContext(context.Background(), item) }
+
+// PutContext is Put, but gives up when ctx is done.
+func (q *Array[T]) PutContext(ctx context.Context, item T) error {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	err := awaitUnless(ctx, q.notFull, func() bool { return q.count < len(q.ring) })
+	if err == nil {
+		q.add(item)
+	}
+	return err
+}
+
+// TryPut adds item if there is room.
+func (q *Array[T]) TryPut(item T) bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	room := q.count < len(q.ring)
+	if room {
+		q.add(item)
+	}
+	return room
+}
+
+func (q *Array[T]) add(item T) {
+	q.ring[(q.first+q.count)%len(q.ring)] = item
+	q.count++
+	q.notEmpty.Signal()
+}
+
+// Take waits for the oldest item and removes it.
+func (q *Array[T]) Take() T {
+	item, _ := q.TakeContext(context.Background())
+	return item
+}
+
+// TakeContext is Take, but gives up when ctx is done.
+func (q *Array[T]) TakeContext(ctx context.Context) (item T, err error) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if err = awaitUnless(ctx, q.notEmpty, func() bool { return q.count > 0 }); err == nil {
+		item = q.remove()
+	}
+	return item, err
+}
+
+// TryTake removes the oldest item, if there is one.
+func (q *Array[T]) TryTake() (item T, ok bool) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if ok = q.count > 0; ok {
+		item = q.remove()
+	}
+	return item, ok
+}
+
+func (q *Array[T]) remove() (item T) {
+	item, q.ring[q.first] = q.ring[q.first], item
+	q.first, q.count = (q.first+1)%len(q.ring), q.count-1
+	q.notFull.Signal()
+	return item
+}
+
+// Len returns the number of items.
+func (q *Array[T]) Len() int {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return q.count
+}
