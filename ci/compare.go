@@ -85,7 +85,8 @@ func (j *judge) dockets() (dockets []docket, alpha float64, onlyBase, onlyNew []
 		}
 		dockets, tests = append(dockets, d), tests+len(d.rules)
 	}
-	return dockets, errorRate / float64(max(tests, 1)), onlyBase, onlyNew
+	// A shard is one of several gates that fail the same build.
+	return dockets, errorRate / float64(max(tests, 1)*max(j.new.Shard.Count, 1)), onlyBase, onlyNew
 }
 
 func (d docket) failure() *results.Trial {

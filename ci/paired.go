@@ -18,12 +18,9 @@ type pairs struct {
 
 // pairUp matches trials by round. A run that was cut can leave one without a partner.
 func pairUp(base, changed []*results.Trial, calibration results.Calibration) pairs {
-	p, byRound := pairs{calibration: calibration}, map[int]*results.Trial{}
-	for _, trial := range base {
-		byRound[trial.Round] = trial
-	}
+	p, partners := pairs{calibration: calibration}, byRound(base)
 	for _, trial := range changed {
-		if partner := byRound[trial.Round]; partner != nil {
+		if partner := partners[roundID{trial.Source, trial.Round}]; partner != nil {
 			p.base, p.new = append(p.base, partner), append(p.new, trial)
 		}
 	}

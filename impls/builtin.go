@@ -1,6 +1,7 @@
 package impls
 
 import (
+	"fmt"
 	"sync"
 
 	"golang.org/x/sync/semaphore"
@@ -60,6 +61,7 @@ func builtinLocks() []Impl {
 		zeroValue[spin.Parking]("spin-park", TryLock|Spins|Parks).
 			about("spins while that has paid, then parks; suits holds of mixed length", "spinning"),
 		zeroValue[monitor.Monitor]("monitor", Reentrant|Spins|Parks).
+			withVariant("bias", "off", FromLocker("", func() sync.Locker { return monitor.NewUnbiased() }, Reentrant, Spins, Parks)).
 			about("biased, then thin, then inflated, with wait and notify; suits ports from Java"),
 		FromOptimistic("seqlock", newSeqTable).
 			about("versioned reads that write nothing; suits small data that rarely changes"),
@@ -71,7 +73,7 @@ func builtinLocks() []Impl {
 			about("reader slots before an RW lock (BRAVO); suits many cores that only read"),
 		FromPerWorker("xsync-rb", func() PerWorker { return xsyncLock{xsync.NewRBMutex()} }, SharedReads, Spins, Parks).
 			about("xsync's RBMutex, the peer of rw-biased"),
-		Impl{Name: "noop", kind: KindLock, open: func(Size) Instance { return Instance{} }}.
+		control("noop", noLock{}).withVariant("lock", "local", control("", localMutex{})).
 			about("guards nothing and shares nothing; the control that shows the harness's own cost"),
 	}
 }
@@ -128,6 +130,22 @@ func builtinStructures() []Impl {
 
 func (i Impl) about(summary string, groups ...string) Impl {
 	i.Summary, i.groups = summary, groups
+	return i
+}
+
+// withVariant makes "name:param=value" stand for another implementation.
+func (i Impl) withVariant(param, value string, variant Impl) Impl {
+	usual := i
+	i.params = []string{param}
+	i.configure = func(_ *Catalogue, params map[string]string) (Impl, error) {
+		switch params[param] {
+		case "":
+			return usual, nil
+		case value:
+			return variant, nil
+		}
+		return Impl{}, fmt.Errorf("the only value of %s is %s; write that, or leave it out", param, value)
+	}
 	return i
 }
 

@@ -5,6 +5,8 @@
 // The locks themselves are in the sub-packages, which do not import this one.
 package impls
 
+import "sync"
+
 // An Impl is one named way of sharing data between goroutines.
 type Impl struct {
 	// Name is what --impl selects: letters, digits and "-_.+". In an Impl that
@@ -49,8 +51,7 @@ type Size struct {
 	Parties  int // of a rendezvous
 }
 
-// An Instance is an implementation ready for use. At most one field is set;
-// the control, which guards nothing, sets none.
+// An Instance is an implementation ready for use. One field is set.
 type Instance struct {
 	// Handles is called once by each worker, on its own goroutine. Element
 	// key mod len guards a key.
@@ -60,6 +61,8 @@ type Instance struct {
 	Queue      Queue
 	Pool       Pool
 	Rendezvous Rendezvous
+	// Control is called in place of a lock, around a record that is private to the worker.
+	Control sync.Locker
 }
 
 // A Trait is a set of properties that an implementation declares. Workloads

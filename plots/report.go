@@ -46,7 +46,7 @@ func NewSection(title string, summary *results.Summary) (Section, error) {
 	s := Section{Title: title, Findings: findings(summary), Tables: summary.Tables(), Remarks: summary.Remarks(), Warnings: summary.Warnings}
 	for _, origin := range summary.Run.Origins() {
 		s.Machine = append(s.Machine, MachineTable(origin))
-		if command := reproducingCommand(origin); command != "" && !slices.Contains(s.Commands, command) {
+		if command := ReproducingCommand(origin); command != "" && !slices.Contains(s.Commands, command) {
 			s.Commands = append(s.Commands, command)
 		}
 	}
@@ -104,9 +104,9 @@ func MachineTable(o results.Origin) texttable.Table {
 	return t
 }
 
-// reproducingCommand is the run's command with its seed, and without the flags
+// ReproducingCommand is the run's command with its seed, and without the flags
 // that would overwrite its file.
-func reproducingCommand(o results.Origin) string {
+func ReproducingCommand(o results.Origin) string {
 	if len(o.Command) == 0 {
 		return ""
 	}

@@ -83,7 +83,7 @@ func (c Cell) Scenario(except ...string) string {
 func (c Cell) Key() string { return c.Scenario() + c.Impl }
 
 // IsControl reports whether c measures the harness alone, and so cannot win.
-func (c Cell) IsControl() bool { return c.Impl == "noop" }
+func (c Cell) IsControl() bool { return c.Impl == "noop" || strings.HasPrefix(c.Impl, "noop:") }
 
 // Varying returns the dimensions that set cells apart. A parameter that merely
 // follows from the workload's name is not among them.

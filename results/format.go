@@ -75,13 +75,16 @@ type Plan struct {
 	Cells   []Cell    `json:"cells"`
 	Skipped []Skipped `json:"skipped,omitempty"`
 	// Trials is the number for each cell, or 0 if the run decided as it went.
-	// Such a run ends its file with the line {"end":true}.
 	Trials   int           `json:"trials"`
 	Duration time.Duration `json:"duration_ns"`
 	Warmup   time.Duration `json:"warmup_ns"`
 	Sample   int           `json:"sample"` // time one operation in this many; 0 chooses for each scenario
 	SLO      *SLO          `json:"slo,omitempty"`
 }
+
+// openEnded plans do not say how many trials there will be, so their files end
+// with the line {"end":true}.
+func (p Plan) openEnded() bool { return p.Trials == 0 || p.SLO != nil }
 
 // Skipped is a cell whose implementation cannot do what the workload asks.
 type Skipped struct {

@@ -145,7 +145,7 @@ func (r *Run) Partial() bool {
 	if r.Cut || len(r.missingShards()) > 0 && len(r.Merged) > 0 {
 		return true
 	}
-	if r.Plan.Trials == 0 {
+	if r.Plan.openEnded() {
 		return !r.Ended
 	}
 	return slices.ContainsFunc(r.ByCell(), func(c CellTrials) bool { return len(c.Trials) < r.Plan.Trials && c.Failure() == nil })

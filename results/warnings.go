@@ -38,7 +38,7 @@ func (s *Summary) warnings() []string {
 	}{
 		{func(c *CellSummary) bool { return c.Oversubscribed },
 			"GOMAXPROCS is above the usable CPUs (oversubscribed) in %s, which shows the kernel's scheduler as much as the lock."},
-		{func(c *CellSummary) bool { return c.TrialCount < 6 },
+		{func(c *CellSummary) bool { return c.TrialCount < 6 && s.Run.Plan.SLO == nil },
 			"With under 6 trials in %s, an interval is only the range of the trials, and under 4 nothing can be ranked."},
 		{func(c *CellSummary) bool { return c.SchedulerBound },
 			"Fairness marked * (%s) reflects Go's 10 ms time slices as much as the lock. Raise --duration to 20ms × workers ÷ GOMAXPROCS."},
@@ -98,7 +98,7 @@ func (r *Run) describePartial() string {
 	switch missing := r.missingShards(); {
 	case len(missing) > 0 && len(r.Merged) > 0:
 		return "This file is partial: it lacks shard " + units.List(missing) + "."
-	case r.Plan.Trials == 0 || len(r.Merged) > 0:
+	case r.Plan.openEnded() || len(r.Merged) > 0:
 		return fmt.Sprintf("This run is partial: it stops after %s.", units.Plural(len(r.Trials), "trial"))
 	}
 	return fmt.Sprintf("This run is partial: it has %d of %d trials. `lockbench run --resume FILE` finishes it.",

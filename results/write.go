@@ -14,6 +14,7 @@ import (
 
 // A Writer saves a run as it is measured. Each trial reaches the file in one
 // write, so a process that is killed loses nothing that it had appended.
+// A Writer that does not come from NewWriter only appends to its Run.
 type Writer struct {
 	Run  *Run // what has been saved
 	file *os.File
@@ -66,8 +67,10 @@ func NewWriter(path string, run *Run) (*Writer, error) {
 
 // Append saves one trial.
 func (w *Writer) Append(trial Trial) error {
-	if err := json.NewEncoder(w.file).Encode(&trial); err != nil {
-		return fmt.Errorf("cannot save a trial: %w; the %d before it are safe", err, len(w.Run.Trials))
+	if w.file != nil {
+		if err := json.NewEncoder(w.file).Encode(&trial); err != nil {
+			return fmt.Errorf("cannot save a trial: %w; the %d before it are safe", err, len(w.Run.Trials))
+		}
 	}
 	w.Run.Trials = append(w.Run.Trials, trial)
 	return nil

@@ -143,7 +143,10 @@ type Progress func(trial *results.Trial, left int)
 func Complete(ctx context.Context, binary Binary, out *results.Writer, progress Progress) error {
 	plan, bench := out.Run.Plan, NewBench(out.Run.Header)
 	defer bench.Close()
-	cells := out.Run.ByCell()[:len(plan.Cells)]
+	if plan.SLO != nil {
+		return search(ctx, bench, binary, out, progress)
+	}
+	cells := out.Run.ByCell()
 	owed, left := make([][]bool, len(cells)), 0
 	for i, cell := range cells {
 		if cell.Failure() != nil {

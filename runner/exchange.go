@@ -43,6 +43,7 @@ type request struct {
 	Protocol int            `json:"protocol"`
 	Supports []results.Cell `json:"supports,omitempty"`
 	Trial    *trialRequest  `json:"trial,omitempty"`
+	Case     *Case          `json:"case,omitempty"`
 }
 
 type trialRequest struct {
@@ -58,6 +59,7 @@ type reply struct {
 	Error      string         `json:"error,omitempty"`
 	Refusals   []string       `json:"refusals,omitempty"` // for each of Supports: why not, or ""
 	Trial      *results.Trial `json:"trial,omitempty"`
+	Outcome    *Outcome       `json:"outcome,omitempty"`
 }
 
 // Serve answers one request from a parent process. The caller must then exit.
@@ -111,6 +113,15 @@ func (r *reply) fill(catalogue *impls.Catalogue, line []byte) error {
 			refusal = err.Error()
 		}
 		r.Refusals = append(r.Refusals, refusal)
+	}
+	if req.Case != nil {
+		impl, err := catalogue.Lookup(req.Case.Impl)
+		if err != nil {
+			return err
+		}
+		outcome, err := req.Case.Run(impl)
+		r.Outcome = &outcome
+		return err
 	}
 	if req.Trial != nil {
 		impl, spec, err := resolve(catalogue, req.Trial.Cell)

@@ -3,6 +3,7 @@
 package monitor
 
 import (
+	"slices"
 	"sync/atomic"
 
 	"github.com/lockbench/lockbench/impls/aqs"
@@ -45,9 +46,20 @@ const (
 	inflated
 )
 
+// NewUnbiased returns a Monitor that starts thin.
+func NewUnbiased() *Monitor {
+	m := &Monitor{}
+	m.state.Store(thin)
+	return m
+}
+
 // States returns the states that m has been through, the current one last.
 func (m *Monitor) States() []string {
-	return []string{"unlocked", "biased", "thin", "inflated"}[:m.state.Load()+1]
+	states := []string{"unlocked", "biased", "thin", "inflated"}[:m.state.Load()+1]
+	if m.biasOwner.Load() == 0 {
+		states = slices.DeleteFunc(states, func(state string) bool { return state == "biased" })
+	}
+	return states
 }
 
 // Lock waits for the monitor.

@@ -117,7 +117,8 @@ exclusion, hung or crashed; 4 no verdict; 130 interrupted.`,
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
 	root.SetFlagErrorFunc(explainFlagError)
-	root.AddCommand(a.runCommand(), a.showCommand(), a.listCommand(), a.plotCommand(), a.reportCommand(), a.compareCommand(), a.ciCommand(), a.doctorCommand())
+	root.AddCommand(a.runCommand(), a.showCommand(), a.listCommand(), a.plotCommand(), a.reportCommand(), a.compareCommand(), a.ciCommand(), a.doctorCommand(),
+		a.verifyCommand(), a.claimsCommand(), a.mergeCommand())
 	return root
 }
 

@@ -127,7 +127,7 @@ func (l listing) text() string {
 			others.Add(impl.Name, impl.Kind, impl.Description)
 		}
 	}
-	locks.Notes = []string{"striped and striped-rw take parameters, as in striped:lock=spin:stripes=64."}
+	locks.Notes = []string{"With parameters: striped:lock=spin:stripes=64 (also striped-rw), monitor:bias=off, noop:lock=local."}
 	groups := texttable.Table{Columns: texttable.Columns("GROUP", "MEMBERS (of which a workload takes those of its kind)")}
 	for _, name := range slices.Sorted(maps.Keys(l.Groups)) {
 		members := strings.Join(l.Groups[name], " ")

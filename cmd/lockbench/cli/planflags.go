@@ -106,9 +106,12 @@ func (a *app) wholePlan(f *planFlags) (results.Plan, error) {
 	if err != nil {
 		return plan, err
 	}
-	procs, err := parseProcs(f.procs)
+	procs, err := parseCounts("--procs", f.procs, runner.MaxProcs)
 	if err != nil {
 		return plan, err
+	}
+	if len(procs) == 0 {
+		procs = runner.DefaultProcs(runner.Host().UsableCPUs)
 	}
 	var kinds []impls.Kind
 	for _, workload := range chosen {
@@ -168,18 +171,15 @@ func (f *planFlags) loadWorkloads() ([]*workloads.Workload, error) {
 	return chosen, nil
 }
 
-func parseProcs(texts []string) ([]int, error) {
-	if len(texts) == 0 {
-		return runner.DefaultProcs(runner.Host().UsableCPUs), nil
-	}
-	var procs []int
+// parseCounts returns the values of a list flag in rising order, each once.
+func parseCounts(flag string, texts []string, most int) (counts []int, err error) {
 	for _, text := range texts {
-		n, err := units.ParseCount(text, 1, runner.MaxProcs)
+		n, err := units.ParseCount(text, 1, most)
 		if err != nil {
-			return nil, fmt.Errorf("--procs: %w", err)
+			return nil, fmt.Errorf("%s: %w", flag, err)
 		}
-		procs = append(procs, n)
+		counts = append(counts, n)
 	}
-	slices.Sort(procs)
-	return slices.Compact(procs), nil
+	slices.Sort(counts)
+	return slices.Compact(counts), nil
 }

@@ -18,7 +18,8 @@ type progress struct {
 	app     *app
 	bar     *pb.ProgressBar
 	started time.Time
-	trials  int
+	noun    string // what it counts
+	done    int
 	tenths  int
 }
 
@@ -26,7 +27,7 @@ const barSteps = 1000
 
 func (a *app) startProgress(announcement string) *progress {
 	a.sayf("%s", announcement)
-	p := &progress{app: a, started: time.Now()}
+	p := &progress{app: a, noun: "trials", started: time.Now()}
 	if file, ok := a.stderr.(*os.File); ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb" {
 		p.bar = pb.New(barSteps).SetTemplateString(`{{bar . "[" "=" ">" " " "]"}} {{string . "status"}}`).
 			SetMaxWidth(80).SetWriter(file).Set(pb.Static, true).Set(pb.Terminal, true).Set(pb.ReturnSymbol, "\r").Start()
@@ -36,14 +37,18 @@ func (a *app) startProgress(announcement string) *progress {
 
 // trialDone is a runner.Progress. It reports a failed trial at once, with its evidence.
 func (p *progress) trialDone(trial *results.Trial, left int) {
-	p.trials++
 	if trial.Status != results.OK {
 		p.clear()
 		p.app.sayEvidence(trial.Cell, string(trial.Status), trial.Evidence)
 	}
-	share := float64(p.trials) / float64(p.trials+left)
-	remaining := time.Since(p.started) / time.Duration(p.trials) * time.Duration(left)
-	status := fmt.Sprintf("%d/%d trials, %s left", p.trials, p.trials+left, remaining.Round(time.Second))
+	p.step(left)
+}
+
+func (p *progress) step(left int) {
+	p.done++
+	share := float64(p.done) / float64(p.done+left)
+	remaining := time.Since(p.started).Seconds() / float64(p.done) * float64(left)
+	status := fmt.Sprintf("%d/%d %s, %s left", p.done, p.done+left, p.noun, roughly(remaining))
 	if p.bar != nil {
 		p.bar.Set("status", status).SetCurrent(int64(share * barSteps)).Write()
 	} else if tenths := int(share * 10); tenths > p.tenths && left > 0 && time.Since(p.started) > time.Second {
@@ -59,5 +64,9 @@ func (p *progress) clear() {
 }
 
 func (a *app) sayEvidence(cell fmt.Stringer, status string, evidence string) {
-	a.sayf("%s: %s\n    %s", status, cell, strings.ReplaceAll(strings.TrimSpace(evidence), "\n", "\n    "))
+	a.sayf("%s: %s\n%s", status, cell, indent(evidence))
+}
+
+func indent(text string) string {
+	return "    " + strings.ReplaceAll(strings.TrimSpace(text), "\n", "\n    ")
 }

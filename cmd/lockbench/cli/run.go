@@ -20,6 +20,8 @@ import (
 	"github.com/lockbench/lockbench/runner"
 )
 
+var runPlan = results.Plan{Trials: 10, Duration: 100 * time.Millisecond, Warmup: 20 * time.Millisecond}
+
 type runOptions struct {
 	*planFlags
 	out            *outFlags
@@ -37,11 +39,14 @@ every cell once in random order. A flag overrides the workload, and a comma-sepa
 		Example: `  lockbench run --workload read-heavy
   lockbench run --workload balanced --impl mutex,rwmutex --hold 100ns,1us,10us
   lockbench run --workload hot-lock --impl mutex,aqs --procs 2 --format json
+  lockbench run --workload balanced --impl mutex,spin --rate 200k,1M --arrival poisson
+  lockbench run --workload balanced --impl mutex,spin --procs 2 --slo p99=50us
   lockbench run --resume results.jsonl`,
 		Args: argCount(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error { return a.run(cmd, &o) },
 	}
-	o.planFlags = a.addPlanFlags(cmd, results.Plan{Trials: 10, Duration: 100 * time.Millisecond, Warmup: 20 * time.Millisecond}, "trials of each cell")
+	o.planFlags = a.addPlanFlags(cmd, runPlan, "trials of each cell")
+	cmd.Flags().Var(sloFlag(&o.plan.SLO), "slo", "search for the highest rate that meets this latency, as in p99=50us")
 	o.out = addOutFlags(cmd, "result file (default: a new one in lockbench-out/)")
 	addChoice(cmd, &o.format, "format", "what to print", summaryFormats...)
 	cmd.Flags().StringVar(&o.resume, "resume", "", "finish the plan of a partial result file")
@@ -56,6 +61,11 @@ func (a *app) run(cmd *cobra.Command, o *runOptions) error {
 	self, err := runner.Self()
 	if err != nil {
 		return err
+	}
+	if o.plan.SLO != nil {
+		if err := o.prepareSearch(cmd); err != nil {
+			return err
+		}
 	}
 	run, path := &results.Run{}, o.resume
 	if o.resume != "" {
@@ -94,6 +104,7 @@ func (a *app) run(cmd *cobra.Command, o *runOptions) error {
 	if err != nil {
 		return err
 	}
+	run.Ended = false
 	out, err := results.NewWriter(path, run)
 	if err != nil {
 		return err
@@ -137,9 +148,13 @@ func (a *app) reopen(ctx context.Context, cmd *cobra.Command, self runner.Binary
 
 func describeWork(run *results.Run) string {
 	plan := run.Plan
-	left := max(0, len(plan.Cells)*plan.Trials-len(run.Trials))
-	return fmt.Sprintf("%s × %s of %s, about %s", units.Plural(len(plan.Cells), "cell"), units.Plural(plan.Trials, "trial"),
-		units.Duration(plan.Duration), roughly(float64(left)*runner.TrialTime(plan).Seconds()))
+	cells, total := units.Plural(len(plan.Cells), "cell"), float64(len(plan.Cells))*float64(plan.Trials)
+	if plan.SLO != nil {
+		cells, total = fmt.Sprintf("%s × about %d rates", cells, runner.SearchSteps), total*runner.SearchSteps
+	}
+	left := max(0, total-float64(len(run.Trials)))
+	return fmt.Sprintf("%s × %s of %s, about %s", cells, units.Plural(plan.Trials, "trial"),
+		units.Duration(plan.Duration), roughly(left*runner.TrialTime(plan).Seconds()))
 }
 
 func roughly(seconds float64) string {

@@ -38,6 +38,7 @@ type lockWorker struct {
 	_ cpu.Pad
 	*worker
 	handles    []impls.Handle // nil for an optimistic table and for the control
+	control    impls.Handle
 	optimistic impls.Optimistic
 	table      table // private and of one record unless a lock guards it
 	writes     uint32
@@ -62,7 +63,7 @@ type attempt struct {
 
 func (s *lockSubject) prepare(w *worker) func() {
 	g := w.group
-	l := &lockWorker{worker: w, optimistic: s.Optimistic, table: s.table}
+	l := &lockWorker{worker: w, control: impls.Handle{Exclusive: s.Control}, optimistic: s.Optimistic, table: s.table}
 	l.section = l.runAttempt
 	if s.Handles != nil {
 		l.handles = s.Handles()
@@ -99,7 +100,7 @@ func (s *lockSubject) countWrites() (writes uint32) {
 }
 
 func (s *lockSubject) check(result *results.Trial) string {
-	if s.Handles == nil && s.Optimistic == nil {
+	if s.Control != nil {
 		return ""
 	}
 	for _, handle := range s.workers[0].handles {
@@ -124,7 +125,7 @@ func (s *lockSubject) check(result *results.Trial) string {
 func (l *lockWorker) handle(key int) *impls.Handle {
 	switch len(l.handles) {
 	case 0:
-		return &unguarded
+		return &l.control
 	case 1:
 		return &l.handles[0]
 	}
@@ -164,11 +165,3 @@ func (l *lockWorker) runAttempt(r impls.Record) {
 	}
 	a.intact = leave(r, a.write, count) && a.intact
 }
-
-// unguarded makes the control pay for the same calls as a lock.
-var unguarded = impls.Handle{Exclusive: noLock{}}
-
-type noLock struct{}
-
-func (noLock) Lock()   {}
-func (noLock) Unlock() {}

@@ -1,0 +1,194 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockbench/lockbench/impls"
+	"github.com/lockbench/lockbench/internal/names"
+	"github.com/lockbench/lockbench/internal/shell"
+	"github.com/lockbench/lockbench/internal/texttable"
+	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/results"
+	"github.com/lockbench/lockbench/runner"
+	"github.com/lockbench/lockbench/workloads"
+)
+
+type verifyOptions struct {
+	runner.Scope
+	impls, procs, workers []string
+	format                string
+}
+
+// A verification is one implementation's row of the matrix.
+type verification struct {
+	Impl string `json:"impl"`
+	// Checks has those that apply. After a failure the rest are "skipped".
+	Checks  map[string]results.Status `json:"checks"`
+	Failure *verifyFailure            `json:"failure,omitempty"`
+}
+
+type verifyFailure struct {
+	runner.Case
+	runner.Outcome
+	Command string `json:"command"`
+}
+
+func (a *app) verifyCommand() *cobra.Command {
+	var o verifyOptions
+	cmd := &cobra.Command{
+		Use:   "verify",
+		Short: "Check that implementations are correct",
+		Long: `Torture implementations in child processes, across values of GOMAXPROCS and numbers of workers,
+with seeded random yields and delays. FIFO order, reentrancy, try-lock and timeouts are checked
+where an implementation declares them. A failure comes with its evidence, and the exit status is 3.`,
+		Example: `  lockbench verify
+  lockbench verify --impl spinning
+  lockbench verify --impl mutex --check exclusion --procs 4 --workers 16 --duration 10s`,
+		Args: argCount(0, 0),
+		RunE: func(cmd *cobra.Command, _ []string) error { return a.verify(cmd, &o) },
+	}
+	flags := cmd.Flags()
+	a.addImplFlag(cmd, &o.impls, "implementations or groups (default all)")
+	flags.Var(listFlag(&o.Checks), "check", "run only these: "+units.List(runner.CheckNames()))
+	complete(cmd, "check", runner.CheckNames(), cobra.ShellCompDirectiveNoFileComp)
+	flags.Var(listFlag(&o.procs), "procs", "values of GOMAXPROCS for the stress checks (default: several)")
+	flags.Var(listFlag(&o.workers), "workers", "numbers of workers for the stress checks (default: several)")
+	flags.Var(durationFlag(&o.Budget, time.Millisecond, 24*time.Hour), "duration", "stress for each implementation (default 4s, less for built-ins among many)")
+	flags.Var(seedFlag(&o.Seed), "seed", "seed of the yields and delays (default random)")
+	addChoice(cmd, &o.format, "format", "what to print", "table", "json")
+	addNoWaitFlag(cmd)
+	return cmd
+}
+
+func (a *app) verify(cmd *cobra.Command, o *verifyOptions) error {
+	ctx, stop := interruptible()
+	defer stop()
+	selected, err := a.selectForVerify(o)
+	if err != nil {
+		return err
+	}
+	self, err := runner.Self()
+	if err != nil {
+		return err
+	}
+	release, err := a.claimMachine(ctx, cmd)
+	if err != nil {
+		return err
+	}
+	defer release()
+	o.Seed = chooseSeed(cmd, o.Seed)
+	bench := runner.NewBench(results.Header{})
+	defer bench.Close()
+	progress := a.startProgress(fmt.Sprintf("Verifying %s with seed %d.", units.Plural(len(selected), "implementation"), o.Seed))
+	progress.noun = "implementations"
+	var rows []verification
+	var verdict error
+	for i, impl := range selected {
+		scope := o.Scope
+		scope.Budget = cmp.Or(o.Budget, a.verifyBudget(impl, len(selected)))
+		row, err := verifyOne(ctx, bench, self, scope.Cases(impl))
+		if err != nil {
+			return err
+		}
+		if rows = append(rows, row); row.Failure != nil {
+			verdict = exitBrokenImpl
+		}
+		progress.step(len(selected) - 1 - i)
+	}
+	progress.clear()
+	if o.format == "json" {
+		return cmp.Or(a.printJSON(map[string][]verification{"impls": rows}), verdict)
+	}
+	return cmp.Or(a.print(matrix(rows)), verdict)
+}
+
+func (a *app) selectForVerify(o *verifyOptions) ([]impls.Impl, error) {
+	for _, check := range o.Checks {
+		if !slices.Contains(runner.CheckNames(), check) {
+			return nil, names.Unknown("check", check, runner.CheckNames())
+		}
+	}
+	var procsErr, workersErr error
+	o.Procs, procsErr = parseCounts("--procs", o.procs, runner.MaxProcs)
+	o.Workers, workersErr = parseCounts("--workers", o.workers, workloads.MaxWorkers/100)
+	selected, err := a.catalogue.Select(orDefault(o.impls, "all"))
+	if err = cmp.Or(procsErr, workersErr, err); err != nil {
+		return nil, err
+	}
+	if selected = slices.DeleteFunc(selected, func(impl impls.Impl) bool { return len(o.Cases(impl)) == 0 }); len(selected) == 0 {
+		return nil, errors.New("no chosen check applies to a chosen implementation (noop, the control, has none); loosen --check or --impl")
+	}
+	return selected, nil
+}
+
+// verifyBudget keeps the whole catalogue quick, and never skimps on a user's own.
+func (a *app) verifyBudget(impl impls.Impl, among int) time.Duration {
+	const full, forAll = 4 * time.Second, 20 * time.Second
+	if slices.Contains(a.catalogue.Groups()["own"], impl.Name) {
+		return full
+	}
+	return min(full, forAll/time.Duration(among))
+}
+
+func verifyOne(ctx context.Context, bench *runner.Bench, self runner.Binary, cases []runner.Case) (verification, error) {
+	row := verification{Impl: cases[0].Impl, Checks: map[string]results.Status{}}
+	for _, c := range cases {
+		if row.Failure != nil {
+			row.Checks[c.Check] = cmp.Or(row.Checks[c.Check], "skipped")
+			continue
+		}
+		outcome, err := bench.Verify(ctx, self, c)
+		if err != nil {
+			return row, err
+		}
+		if row.Checks[c.Check] = outcome.Status; outcome.Status != results.OK {
+			row.Failure = &verifyFailure{c, outcome, shell.Command("lockbench", "verify", "--impl", c.Impl, "--check", c.Check,
+				"--procs", strconv.Itoa(c.Procs), "--workers", strconv.Itoa(c.Workers), "--seed", strconv.FormatInt(c.Seed, 10))}
+		}
+	}
+	return row, nil
+}
+
+func matrix(rows []verification) string {
+	const invariants = "invariants"
+	lockChecks := slices.DeleteFunc(runner.CheckNames(), func(name string) bool { return name == invariants })
+	locks := texttable.Table{Columns: texttable.Columns(append([]string{"lock"}, lockChecks...)...)}
+	structures := texttable.Table{Columns: texttable.Columns("structure", invariants)}
+	text, failures, failed := "", "", 0
+	for _, row := range rows {
+		table := &locks
+		if row.Checks[invariants] != "" {
+			table = &structures
+		}
+		cells := []string{row.Impl}
+		for _, column := range table.Columns[1:] {
+			cell := cmp.Or(row.Checks[column.Title], "-")
+			if row.Failure != nil && row.Failure.Check == column.Title {
+				cell = "FAIL"
+			}
+			cells = append(cells, strings.Replace(string(cell), "skipped", "?", 1))
+		}
+		if table.Add(cells...); row.Failure != nil {
+			failed++
+			f := row.Failure
+			failures += fmt.Sprintf("%s fails %s (%s) at GOMAXPROCS %d with %d workers:\n%s\nTo repeat it: %s\n\n",
+				row.Impl, f.Check, f.Status, f.Procs, f.Workers, indent(texttable.PlainLines(f.Evidence)), f.Command)
+		}
+	}
+	for _, table := range []texttable.Table{locks, structures} {
+		if len(table.Rows) > 0 {
+			text += table.Text() + "\n"
+		}
+	}
+	return fmt.Sprintf("%s%s%d of %s passed. - does not apply; ? was not tried after a failure.\n",
+		text, failures, len(rows)-failed, units.Plural(len(rows), "implementation"))
+}
