@@ -88,20 +88,19 @@ func handlesOf(lockers []sync.Locker, traits Trait) []Handle {
 }
 
 // allocateApart makes n values that do not share cache lines. Their type is
-// unknown and cannot be padded, so it discards those that land too near the last.
+// unknown and cannot be padded, so it discards those that land on a line in use.
 func allocateApart[T any](n int, allocate func() T) []T {
-	values := make([]T, n)
-	var previous uintptr
+	values, inUse := make([]T, n), map[uintptr]bool{}
 	for i := range values {
-		for range cpu.PadSize + 1 {
+		for range 4 * cpu.PadSize {
 			values[i] = allocate()
 			pointer := reflect.ValueOf(values[i])
-			if pointer.Kind() != reflect.Pointer {
+			if pointer.Kind() != reflect.Pointer || pointer.Type().Elem().Size() == 0 {
 				break
 			}
-			address := pointer.Pointer()
-			if max(address, previous)-min(address, previous) >= cpu.PadSize+pointer.Type().Elem().Size() {
-				previous = address
+			first, last := pointer.Pointer()/cpu.PadSize, (pointer.Pointer()+pointer.Type().Elem().Size()-1)/cpu.PadSize
+			if !inUse[first] && !inUse[last] {
+				inUse[first], inUse[last] = true, true
 				break
 			}
 		}

@@ -118,8 +118,18 @@ exclusion, hung or crashed; 4 no verdict; 130 interrupted.`,
 	root.SetErr(a.stderr)
 	root.SetFlagErrorFunc(explainFlagError)
 	root.AddCommand(a.runCommand(), a.showCommand(), a.listCommand(), a.plotCommand(), a.reportCommand(), a.compareCommand(), a.ciCommand(), a.doctorCommand(),
-		a.verifyCommand(), a.claimsCommand(), a.mergeCommand())
+		a.verifyCommand(), a.claimsCommand(), a.mergeCommand(), a.manCommand())
+	root.InitDefaultCompletionCmd()
+	root.InitDefaultHelpCmd()
+	addExamples(root)
 	return root
+}
+
+// addExamples gives cobra's own commands the examples that they lack.
+func addExamples(root *cobra.Command) {
+	for _, cmd := range root.Commands() {
+		cmd.Example = cmp.Or(cmd.Example, map[string]string{"help": "  lockbench help run", "completion": "  lockbench completion bash"}[cmd.Name()])
+	}
 }
 
 func explainFlagError(cmd *cobra.Command, err error) error {

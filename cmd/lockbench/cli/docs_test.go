@@ -1,0 +1,132 @@
+package cli
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockbench/lockbench/impls"
+	"github.com/lockbench/lockbench/internal/shell"
+	"github.com/lockbench/lockbench/workloads"
+)
+
+var (
+	// A block of YAML whose first line is "# name.yaml" is a file that commands may use.
+	documentedFile    = regexp.MustCompile("(?s)```yaml\n(# (\\S+\\.yaml)\n.*?)```")
+	documentedCommand = regexp.MustCompile(`(?m)^ *(?:\$ |go run \./cmd/)?(lockbench [a-z][^#|>\n]*)`)
+	commandBlock      = regexp.MustCompile("(?s)```(?:sh|console)\n.*?```")
+)
+
+func manual() (text string) {
+	for _, page := range append(must(filepath.Glob(repository+"/docs/*.md")), repository+"/README.md") {
+		text += string(must(os.ReadFile(page)))
+	}
+	return text
+}
+
+func allCommands() []*cobra.Command {
+	root := (&app{catalogue: must(impls.NewCatalogue())}).rootCommand()
+	return append(root.Commands(), root)
+}
+
+// shortened makes a documented command take moments. It returns the exit
+// statuses that are then acceptable.
+func shortened(words []string) (_ []string, statuses []int) {
+	quick := []string{"--trials", "1", "--duration", "1ms"}
+	switch words[1] {
+	case "run":
+		if slices.Contains(words, "--resume") {
+			break
+		}
+		if words = slices.Concat(words, quick, []string{"--warmup", "0", "--force"}); !slices.Contains(words, "--impl") || slices.Contains(words, "--slo") {
+			words = append(words, "--dry-run") // the scripts measure these, on fewer cells
+		}
+	case "ci":
+		if slices.Contains(words, "--base-ref") || slices.Contains(words, "--base-bin") {
+			words = append(shell.WithoutFlags(words, "--base-ref", "--base-bin", "--pkg"), "--base-bin", "lockbench")
+		}
+		return append(words, "--budget", "1ms", "--force"), []int{4}
+	case "compare":
+		return words, []int{0, 4}
+	case "doctor":
+		words = append(words, "--budget", "1ms")
+	case "verify":
+		words = append(shell.WithoutFlags(words, "--impl"), "--impl", "spin", "--duration", "1ms")
+	case "claims":
+		words = slices.Concat(words, quick, []string{"--claim", "bias"})
+	case "merge":
+		words = append(words, "--force")
+	}
+	return words, []int{0}
+}
+
+func TestDocumentedCommandsRun(t *testing.T) {
+	text, dir := manual(), t.TempDir()
+	lines := strings.Join(commandBlock.FindAllString(text, -1), "\n")
+	for _, cmd := range allCommands() {
+		if lines += "\n" + cmd.Example; cmd.Example == "" {
+			t.Errorf("%s has no example", cmd.Name())
+		}
+	}
+	for _, file := range documentedFile.FindAllStringSubmatch(text, -1) {
+		must(0, os.WriteFile(filepath.Join(dir, file[2]), []byte(file[1]), 0o666))
+	}
+	for name, flags := range map[string]string{
+		"results": "--procs 1,2", "sweep": "--procs 2 --hold 0,1us --read-ratio 50%,90%", "load": "--procs 2 --rate 100k,200k",
+	} {
+		for window := 20; ; window *= 2 { // until a loaded machine has given enough samples
+			args := fmt.Sprintf("lockbench run --impl mutex,spin --trials 1 --sample 1 --duration %dms --force --out %s.jsonl %s", window, name, flags)
+			must(command(t, dir, strings.Fields(args)...).Output())
+			if strings.Contains(string(must(os.ReadFile(filepath.Join(dir, name+".jsonl")))), "wait_p99_ns") {
+				break
+			}
+		}
+	}
+	must(0, os.CopyFS(filepath.Join(dir, "results/baselines"), os.DirFS(repository+"/results/baselines")))
+	seen := map[string]bool{}
+	for _, match := range documentedCommand.FindAllStringSubmatch(strings.ReplaceAll(lines, "\\\n", ""), -1) {
+		line := strings.ReplaceAll(strings.TrimSpace(match[1]), "--impl mine", "--impl mutex")
+		if seen[line] {
+			continue
+		}
+		seen[line] = true
+		t.Run(line, func(t *testing.T) {
+			t.Parallel()
+			own := t.TempDir()
+			must(0, os.CopyFS(own, os.DirFS(dir)))
+			words := regexp.MustCompile(`"[^"]*"|\S+`).FindAllString(line, -1)
+			for _, word := range words { // any other saved run is as good as results.jsonl
+				if _, err := os.Stat(filepath.Join(own, word)); err != nil && strings.HasSuffix(word, ".jsonl") && !strings.Contains(word, "/") {
+					must(0, os.Link(filepath.Join(own, "results.jsonl"), filepath.Join(own, word)))
+				}
+			}
+			if at := slices.Index(words, "--out"); at > 0 {
+				_ = os.Remove(filepath.Join(own, words[at+1]))
+			}
+			words, statuses := shortened(words)
+			if out, err := command(t, own, words...).CombinedOutput(); !slices.Contains(statuses, exitStatus(err)) {
+				t.Errorf("%v: %v\n%s", words, err, out)
+			}
+		})
+	}
+	if len(seen) < 40 {
+		t.Errorf("only %d commands were found", len(seen))
+	}
+}
+
+func TestTheManualNamesEverything(t *testing.T) {
+	text, names := manual(), slices.Concat(must(impls.NewCatalogue()).Names(), workloads.Presets())
+	for _, param := range workloads.Params() {
+		names = append(names, param.Name)
+	}
+	for _, name := range names {
+		if !strings.Contains(text, "`"+name+"`") {
+			t.Errorf("the manual lacks `%s`", name)
+		}
+	}
+}
