@@ -1,6 +1,7 @@
 package ci
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -59,7 +60,9 @@ func newRun(pairing string) *results.Run {
 }
 
 // speedOf slows only the first of 8 cells.
-func speedOf(cell int, first float64) float64 { return map[bool]float64{true: first, false: 1}[cell == 0] }
+func speedOf(cell int, first float64) float64 {
+	return map[bool]float64{true: first, false: 1}[cell == 0]
+}
 
 func (m *machine) interleaved(pairs int, speed float64) (base, changed *results.Run) {
 	runs := []*results.Run{newRun("p"), newRun("p")}

@@ -38,17 +38,17 @@ func TestEveryBuiltinIsCorrect(t *testing.T) {
 func TestSelect(t *testing.T) {
 	c := catalogue(t, mine("mine"))
 	for specs, want := range map[string]string{
-		"default":                      "mutex rwmutex spin cas striped striped-rw aqs-fair aqs-nonfair aqs-rw-fair aqs-rw-nonfair mine",
-		"mutex,spinning,spin":          "mutex spin spin-tas ticket mcs clh spin-park",
-		"striped:stripes=4,1k":         "striped:stripes=4 striped:stripes=1000",
-		"striped:stripes=8:lock=mine":  "striped:lock=mine:stripes=8",
-		"mutx":                         `did you mean "mutex"`,
-		"striped:stripe=4":             `did you mean "stripes"`,
-		"striped:stripes=0":            "at least 1",
-		"striped:lock=cas":             "cannot be striped",
-		"striped:stripes=2:stripes=4":  "give stripes once",
-		"mutex:stripes=2":              "takes no parameters",
-		"monitor:bias=maybe":           "the only value of bias is off",
+		"default":                     "mutex rwmutex spin cas striped striped-rw aqs-fair aqs-nonfair aqs-rw-fair aqs-rw-nonfair mine",
+		"mutex,spinning,spin":         "mutex spin spin-tas ticket mcs clh spin-park",
+		"striped:stripes=4,1k":        "striped:stripes=4 striped:stripes=1000",
+		"striped:stripes=8:lock=mine": "striped:lock=mine:stripes=8",
+		"mutx":                        `did you mean "mutex"`,
+		"striped:stripe=4":            `did you mean "stripes"`,
+		"striped:stripes=0":           "at least 1",
+		"striped:lock=cas":            "cannot be striped",
+		"striped:stripes=2:stripes=4": "give stripes once",
+		"mutex:stripes=2":             "takes no parameters",
+		"monitor:bias=maybe":          "the only value of bias is off",
 	} {
 		selected, err := c.Select(strings.Split(specs, ","), impls.KindLock)
 		var names []string

@@ -14,24 +14,25 @@ import (
 // workerShares returns each worker's share of the operations, sorted, in the
 // trial of median fairness. Averaging trials would hide a starved worker,
 // because it is a different one each time.
-func workerShares(cell *results.CellSummary) []float64 {
+func workerShares(cell *results.CellSummary) (shares []float64, index float64) {
 	fairness := func(t *results.Trial) float64 {
 		index, _ := results.Fairness.Of(t)
 		return index
 	}
 	trials := slices.Clone(cell.Trials)
 	slices.SortStableFunc(trials, func(a, b *results.Trial) int { return cmp.Compare(fairness(a), fairness(b)) })
-	counts := slices.Sorted(slices.Values(trials[(len(trials)-1)/2].WorkerOps))
+	middle := trials[(len(trials)-1)/2]
+	counts := slices.Sorted(slices.Values(middle.WorkerOps))
 	var total float64
 	for _, count := range counts {
 		total += float64(count)
 	}
 	const mostDrawn = 64
-	shares := make([]float64, min(len(counts), mostDrawn))
+	shares = make([]float64, min(len(counts), mostDrawn))
 	for i := range shares {
 		shares[i] = float64(counts[i*(len(counts)-1)/max(1, len(shares)-1)]) / max(total, 1)
 	}
-	return shares
+	return shares, fairness(middle)
 }
 
 func fairnessFigure(s *source) (*Figure, error) {
@@ -45,9 +46,10 @@ func fairnessFigure(s *source) (*Figure, error) {
 		var extremes, stalls []float64
 		even := 1 / float64(max(1, len(facet.cells[0].Trials[0].WorkerOps)))
 		for _, cell := range facet.cells {
-			shares = append(shares, workerShares(cell))
-			extremes, stalls = append(extremes, shares[len(shares)-1]...), append(stalls, *cell.MaxStallNS, cell.Intervals[results.MaxStall.Name].Median)
-			labels = append(labels, fmt.Sprintf("%s  %.2f", cell.Impl, *cmp.Or(cell.Fairness, new(0.0))))
+			own, index := workerShares(cell)
+			shares = append(shares, own)
+			extremes, stalls = append(extremes, own...), append(stalls, *cell.MaxStallNS, cell.Intervals[results.MaxStall.Name].Median)
+			labels = append(labels, fmt.Sprintf("%s  %.2f", cell.Impl, index))
 		}
 		shareAxis := valueAxis("each worker's share of the operations", append(extremes, min(1, 2*even)), units.Percent, false, 0)
 		left := rowPanel(facet.title, labels, shareAxis, func(a area, row int, y float64) {

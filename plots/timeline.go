@@ -45,12 +45,16 @@ func (s *source) timelinePanels(f *Figure, host string, moments []moment) []pane
 	seconds := func(m moment) float64 { return m.At.Sub(moments[0].At).Seconds() }
 	end := max(seconds(moments[len(moments)-1]), 0.1)
 	x := linearAxis("seconds into the run", -end/1000, end, func(s float64) string { return units.Number(units.Round(s, 6)) })
+	const highestShown = 2 // so that one wild trial does not flatten the rest
 	relatives, trips := []float64{0.8, 1.2}, []float64(nil)
 	for _, m := range moments {
-		relatives = append(relatives, m.relative)
+		relatives = append(relatives, min(m.relative, highestShown))
 		if trip := m.Machine.After.RoundTripNS; trip > 0 {
 			trips = append(trips, trip)
 		}
+	}
+	if note := "Trials above 200% are drawn at the top."; slices.Contains(relatives, highestShown) && !slices.Contains(f.caption, note) {
+		f.caption = append(f.caption, note)
 	}
 	radius := vg.Length(markerRadius * 0.8)
 	if len(moments) > 1000 {

@@ -128,6 +128,9 @@ func (r Ranking) Verdict() string {
 	if !r.Metric.HigherIsBetter {
 		best, better = "lowest in "+r.Metric.Label, "lower than"
 	}
+	if len(leaders[0].values) < fewestToRank {
+		return fmt.Sprintf("No winner: it takes %d trials to rank, so raise --trials.", fewestToRank)
+	}
 	if len(rest) == 0 {
 		return fmt.Sprintf("No winner: the data cannot separate %s.", allOf(leaders))
 	}

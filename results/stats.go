@@ -11,7 +11,8 @@ const (
 	confidence = 0.95
 	// negligible is a difference too small to rank by: building the same source
 	// again can move a tight loop that far.
-	negligible = 0.02
+	negligible   = 0.02
+	fewestToRank = 4 // trials on each side, for p < 0.05
 )
 
 // An Estimate is a median over trials, with an interval that assumes nothing
@@ -53,8 +54,7 @@ func Median(values []float64) float64 {
 // separable reports whether two sets of trials differ, by a Mann-Whitney test
 // at 5%, and by more than a negligible amount.
 func separable(a, b []float64) bool {
-	const fewest = 4 // on each side, for p < 0.05
-	if len(a) < fewest || len(b) < fewest {
+	if len(a) < fewestToRank || len(b) < fewestToRank {
 		return false
 	}
 	if medianA, medianB := Median(a), Median(b); math.Abs(medianA-medianB) <= negligible*max(medianA, medianB) {

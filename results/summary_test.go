@@ -4,7 +4,10 @@ import (
 	"bytes"
 	"encoding/base64"
 	"encoding/csv"
+	"errors"
 	"flag"
+	"io"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -102,7 +105,7 @@ func TestOnlyWhatTheDataSeparateIsRanked(t *testing.T) {
 	for want, throughputs := range map[string]map[string][]uint64{
 		"a is fastest, 2.00× as fast as mutex.":                     {"a": {200, 190, 210, 205, 195, 200}, "mutex": slow, "noop": {900, 900, 900, 900}},
 		"a and b tie for fastest, at least 1.90× as fast as mutex.": {"a": {200, 150, 250, 205, 195, 200}, "b": {190, 160, 240, 210, 180, 190}, "mutex": slow},
-		"No winner: the data cannot separate a and mutex.":          {"a": {500, 500, 500}, "mutex": slow},
+		"No winner: it takes 4 trials to rank, so raise --trials.":  {"a": {500, 500, 500}, "mutex": slow},
 		"No winner: the data cannot separate a and b.":              {"a": {1011, 1012, 1013, 1014}, "b": {1001, 1002, 1003, 1004}},
 	} {
 		if got := Rank(must(Summarize(runOf(throughputs))).Cells).Verdict(); got != want {

@@ -61,7 +61,7 @@ func (r Ranking) table() texttable.Table {
 		if reference.Score > 0 {
 			ratio = units.Times(c.OpsPerSec.Median / reference.Score)
 		}
-		if place != nil && c != reference.CellSummary && place.TiedWith(reference) {
+		if place != nil && c != reference.CellSummary && c.TrialCount >= fewestToRank && place.TiedWith(reference) {
 			ratio = "tie " + ratio
 		}
 		fairness := orDash(c.Fairness, twoPlaces)

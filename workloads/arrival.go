@@ -24,7 +24,7 @@ func (a *Arrival) parse(text string) (canonical string, err error) {
 	return canonical, err
 }
 
-// Burst returns how many of a worker's operations fall due at once.
+// Burst returns how many of a stream's operations fall due at once.
 func (a Arrival) Burst() int {
 	if a.shape == "bursty" {
 		return a.size
@@ -32,12 +32,12 @@ func (a Arrival) Burst() int {
 	return 1
 }
 
-// A Schedule is the times at which one worker's operations fall due. It never
+// A Schedule is the times at which one stream's operations fall due. It never
 // depends on how fast they are served.
 type Schedule struct {
 	// Due is the time of the next operation, in nanoseconds.
 	Due float64
-	// Gap is the mean time between this worker's operations.
+	// Gap is the mean time between this stream's operations.
 	Gap float64
 
 	arrival Arrival
@@ -45,15 +45,15 @@ type Schedule struct {
 	inBurst int
 }
 
-// Schedule returns the schedule of one of g's workers, from the time start.
+// Schedule returns one of the streams among which g's rate is split, from the time start.
 //
-// Poisson workers draw independently, which sums to a Poisson stream. Constant
-// ones take turns. Bursts come at Poisson times and hit all workers together,
-// so for them rng must start alike in every worker.
-func (g *Group) Schedule(worker int, start float64, rng *rand.Rand) Schedule {
-	s := Schedule{Due: start, Gap: 1e9 * float64(g.Workers) / g.Rate, arrival: g.Arrival, rng: rng}
+// Poisson streams draw independently, which sums to a Poisson stream. Constant
+// ones take turns. Bursts come at Poisson times and hit all streams together,
+// so for them rng must start alike in each.
+func (g *Group) Schedule(stream, streams int, start float64, rng *rand.Rand) Schedule {
+	s := Schedule{Due: start, Gap: 1e9 * float64(streams) / g.Rate, arrival: g.Arrival, rng: rng}
 	if g.Arrival.shape == "constant" {
-		s.Due += s.Gap * float64(worker) / float64(g.Workers)
+		s.Due += s.Gap * float64(stream) / float64(streams)
 	} else {
 		s.Advance()
 	}

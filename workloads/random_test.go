@@ -83,11 +83,11 @@ func TestKeysHaveTheirPopularity(t *testing.T) {
 
 func TestArrivalsHaveTheirRateAndSpread(t *testing.T) {
 	for text, variation := range map[string]float64{"constant": 0, "poisson": 1, "bursty:size=5": 3} {
-		g := Group{Workers: 4, Rate: 1e6}
+		g := Group{Rate: 1e6}
 		if _, err := g.Arrival.parse(text); err != nil {
 			t.Fatal(err)
 		}
-		gaps, schedule := make([]float64, draws), g.Schedule(1, 0, seeded())
+		gaps, schedule := make([]float64, draws), g.Schedule(1, 4, 0, seeded())
 		for i := range gaps {
 			before := schedule.Due
 			schedule.Advance()

@@ -25,10 +25,10 @@ type spinner struct {
 
 const (
 	longestPause   = 64 // hints; all pauses together take about 3 µs
-	mostLostRaces  = 3
+	mostLostRaces  = 4
 	toleratedDoubt = 4
-	mostDoubt      = toleratedDoubt + 8
-	doubtPerMiss   = 4
+	mostDoubt      = toleratedDoubt + 3
+	doubtPerMiss   = 2
 )
 
 func (s *spinner) spin(state *step.Int64, r *request) bool {

@@ -24,7 +24,7 @@ func TestRunReportsWhatIsBroken(t *testing.T) {
 		"fails exclusion": brokenlocks.Named("no-lock"),
 		"fails fifo":      brokenlocks.Named("barges"),
 		"fails cancel":    brokenlocks.Named("context-always-wins"),
-		"table holds 0": brokenlocks.Named("forgets-writes"),
+		"table holds 0":   brokenlocks.Named("forgets-writes"),
 		"Len says":        brokenlocks.Named("map-miscounts"),
 		"is empty":        {Name: "literal"},
 	} {

@@ -8,7 +8,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
-	
+
 	"time"
 
 	"github.com/anishathalye/porcupine"

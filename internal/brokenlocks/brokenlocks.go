@@ -93,7 +93,9 @@ type rareIntruder struct {
 	count atomic.Int64
 }
 
-func (r *rareIntruder) Locker() sync.Locker { return sometimes(&r.count, 100_000, r.mu.Lock, r.mu.Unlock) }
+func (r *rareIntruder) Locker() sync.Locker {
+	return sometimes(&r.count, 100_000, r.mu.Lock, r.mu.Unlock)
+}
 
 func sometimes(count *atomic.Int64, every int64, lock, unlock func()) hooks {
 	skipped := false
@@ -190,7 +192,9 @@ type hookedQueue struct {
 
 // faultyQueue mishandles its first item.
 func faultyQueue(name string, first func(chan impls.Item, impls.Item)) impls.Impl {
-	return impls.FromQueue(name, func(capacity int) impls.Queue { return &hookedQueue{items: make(chan impls.Item, capacity), first: first} })
+	return impls.FromQueue(name, func(capacity int) impls.Queue {
+		return &hookedQueue{items: make(chan impls.Item, capacity), first: first}
+	})
 }
 
 func (q *hookedQueue) Take() impls.Item { return <-q.items }

@@ -3,8 +3,10 @@ package trial
 import (
 	"math"
 	"runtime"
+	"sync/atomic"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/cpu"
 	"github.com/lockbench/lockbench/runner/internal/clock"
 	"github.com/lockbench/lockbench/workloads"
 )
@@ -14,76 +16,137 @@ const (
 	sleepMargin = int64(2 * time.Millisecond)
 	longestNap  = int64(5 * time.Millisecond)
 	// yieldMargin is about the time that giving up the processor and getting it back takes.
-	yieldMargin = 300
+	yieldMargin = 500
+	// yieldInterval bounds how long a pacing worker keeps others from its processor.
+	yieldInterval = int64(50 * time.Microsecond)
 	// drainTime bounds the serving of operations that were due when the window closed.
 	drainTime = int64(10 * time.Millisecond)
 )
 
+// A lane is one stream of arrivals. A group has one for each processor that it
+// can use, and whichever of its workers is running there serves it. A worker
+// holds the lane only while it waits for the next arrival, so if it blocks in
+// its operation another takes over. With a stream for each worker instead, all
+// would have to poll through the scheduler, whose lock then adds milliseconds.
+type lane struct {
+	_     cpu.Pad
+	taken atomic.Bool // stays set once the lane has ended
+	workloads.Schedule
+	random generator
+	paced  bool // a worker was ready before the next arrival, so any lateness is the pacer's
+	_      cpu.Pad
+}
+
 type loadCounts struct{ arrivals, backlog uint64 }
 
-// runOpenLoop does each operation when it falls due, or as soon after as the
-// one before it allows. Times count from when it was due, so a stall shows in
-// every operation that it delays.
+// laneCount is 0 for a closed loop.
+func laneCount(g workloads.Group) int {
+	if g.Rate == 0 {
+		return 0
+	}
+	return min(g.Workers, runtime.GOMAXPROCS(0))
+}
+
+// startLanes makes the group's schedules, which begin at start.
+func (g *group) startLanes(start int64) {
+	for i := range g.lanes {
+		l, stream := &g.lanes[i], uint64(i)
+		if g.Arrival.Burst() > 1 {
+			stream = 0
+		}
+		l.Schedule = g.Schedule(i, len(g.lanes), float64(start), l.random.seed(g.arrivalSeed, stream))
+	}
+}
+
+// runOpenLoop does each operation when it falls due, or as soon after as a
+// worker is free. Times count from when it was due, so a stall shows in every
+// operation that it delays.
 func (w *worker) runOpenLoop(op operation) {
 	g := w.group
-	timer := w.arrivals.seed(g.arrivalSeed, g.arrivalStream(w.index))
-	schedule := g.Schedule(w.index, float64(w.window.started), timer)
-	for skip := 0; ; schedule.Advance() {
-		due := int64(schedule.Due)
-		now := w.tick()
-		idle := now < due
-		if idle {
-			now = w.pace(due)
+	for at, skip, yieldAt := w.index, 0, int64(0); ; {
+		l := g.takeLane(&at)
+		if l == nil {
+			if w.tick(); w.phase == closed {
+				return
+			}
+			runtime.Gosched()
+			continue
 		}
-		if w.phase == closed && (due >= w.window.closed || now > w.window.closed+drainTime) {
-			w.abandon(&schedule, now)
-			return
+		due := int64(l.Due)
+		now, arrived := w.pace(l, yieldAt)
+		switch {
+		case w.phase == closed && (due >= w.window.closed || now > w.window.closed+drainTime):
+			w.abandon(&l.Schedule, now)
+			continue
+		case !arrived:
+			l.taken.Store(false)
+			g.rest(due - now)
+			yieldAt = clock.Now() + g.turn
+			continue
 		}
+		paced := l.paced
+		l.paced = false
+		l.Advance()
+		l.taken.Store(false)
 		asked := int64(untimed)
 		if skip--; skip < 0 {
 			skip, asked = w.nextSkip(), due
 		}
-		op.once(asked)
-		if w.phase == closed {
+		if op.once(asked); w.phase == closed {
 			w.load.backlog++
 		}
 		if w.phase != warming && due >= w.window.opened {
-			w.load.arrivals++
-			if idle {
+			if w.load.arrivals++; paced {
 				g.recorder.addLag(w.index, now-due)
 			}
 		}
+		// The release may have woken a waiter, which then needs this processor.
+		yieldAt = 0
+		w.tick()
 	}
 }
 
-func (g *group) arrivalStream(worker int) uint64 {
-	if g.Arrival.Burst() > 1 {
-		return 0
+// takeLane starts looking at the lane that the worker had last, which is in its cache.
+func (g *group) takeLane(at *int) *lane {
+	for range g.lanes {
+		if l := &g.lanes[*at%len(g.lanes)]; !l.taken.Load() && l.taken.CompareAndSwap(false, true) {
+			return l
+		}
+		*at++
 	}
-	return uint64(worker)
+	return nil
 }
 
-// pace waits until due, or until the window closes first, and returns the time.
-// It sleeps only through long waits, and yields rather than spins while another
-// worker might need the processor.
-func (w *worker) pace(due int64) int64 {
-	for {
-		now := clock.Now()
+// pace spins until the lane's next arrival. It stops early when the window closes, when there is
+// time to sleep, or when it is time to yield and there is time for that.
+func (w *worker) pace(l *lane, yieldAt int64) (now int64, arrived bool) {
+	for g, due := w.group, int64(l.Due); ; {
+		now = clock.Now()
 		w.window.observe(now)
 		w.follow()
 		w.lastReading = now // waiting for an arrival is no stall
+		l.paced = l.paced || now < due
 		switch left := due - now; {
 		case left <= 0 || w.phase == closed && due >= w.window.closed:
-			return now
-		case left > sleepMargin:
-			time.Sleep(time.Duration(min(left-sleepMargin*3/4, longestNap)))
-		case left > yieldMargin && w.group.crowded:
-			runtime.Gosched()
+			return now, true
+		case g.canSleep(left), g.crowded && now >= yieldAt && left > yieldMargin:
+			return now, false
 		}
 	}
 }
 
-// abandon accounts for the operations that were due in the window and never
+// canSleep is false with several lanes, since another may have an earlier arrival.
+func (g *group) canSleep(left int64) bool { return left > sleepMargin && len(g.lanes) == 1 }
+
+func (g *group) rest(left int64) {
+	if g.canSleep(left) {
+		time.Sleep(time.Duration(min(left-sleepMargin*3/4, longestNap)))
+	} else {
+		runtime.Gosched()
+	}
+}
+
+// abandon accounts for a lane's operations that were due in the window and never
 // started. Each is recorded as having waited until now, which is a lower bound.
 // There can be billions, so they are spread evenly over a few samples.
 func (w *worker) abandon(schedule *workloads.Schedule, now int64) {
@@ -107,5 +170,5 @@ func (w *worker) abandon(schedule *workloads.Schedule, now int64) {
 
 // saturated reports whether a backlog is more than arrivals in flight can explain.
 func (g *group) saturated(load loadCounts) bool {
-	return float64(load.backlog) > 0.02*float64(load.arrivals)+float64(3*g.Workers*g.Arrival.Burst())
+	return float64(load.backlog) > 0.02*float64(load.arrivals)+float64(3*len(g.lanes)*g.Arrival.Burst())
 }

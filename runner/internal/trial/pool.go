@@ -30,9 +30,9 @@ type job struct {
 	root      *taskNode
 	submitted int64 // how often; each leaf's result depends on it
 	timing
-	runs     atomic.Int64
-	finished chan struct{}
-	_        cpu.Pad
+	runs, repeats atomic.Int64
+	finished      chan struct{}
+	_             cpu.Pad
 }
 
 type taskNode struct {
@@ -82,8 +82,9 @@ func (s *poolSubject) prepare(w *worker) func() {
 		j := &job{finished: make(chan struct{}, 1)}
 		j.root = j.grow(w.group, 0, u.leaves)
 		j.start = func(f impls.Forker) {
-			if j.runs.Add(1) != j.submitted {
-				return // run twice; the count gives it away
+			if !j.runs.CompareAndSwap(j.submitted-1, j.submitted) {
+				j.repeats.Add(1)
+				return
 			}
 			j.started = nowIf(j.asked)
 			j.root.run(f)
@@ -136,7 +137,7 @@ func (u *submitter) collect() {
 func (s *poolSubject) check(*results.Trial) string {
 	s.Close()
 	for _, j := range s.jobs {
-		if runs := j.runs.Load(); runs != j.submitted {
+		if runs := j.runs.Load() + j.repeats.Load(); runs != j.submitted {
 			return fmt.Sprintf("a task that was submitted %d times ran %d times", j.submitted, runs)
 		}
 	}

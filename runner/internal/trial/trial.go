@@ -97,6 +97,9 @@ func Run(impl impls.Impl, spec workloads.Spec, config Config) (results.Trial, er
 				// The warm-up starts only when every worker has had a processor.
 				if running.Add(1) == int64(len(workers)) {
 					win.start(config.Warmup)
+					for _, g := range groups {
+						g.startLanes(win.started)
+					}
 					running.Add(1)
 				}
 				for running.Load() <= int64(len(workers)) {
@@ -144,6 +147,10 @@ func newWorkers(spec workloads.Spec, config Config, win *window) (groups []*grou
 			Group: params, keys: params.KeyDist.Picker(spec.Keys), sample: config.Sample,
 			stepsPerNS: 1 / config.Calibration.StepNS, clockCost: int64(config.Calibration.ClockCostNS),
 			crowded: spec.Workers() > runtime.GOMAXPROCS(0) || spec.Kind == "pool", arrivalSeed: config.Seed + 2 + uint64(i),
+		}
+		// Workers of one group can stand in for each other. Any others need the processor at once.
+		if g.lanes = make([]lane, laneCount(params)); len(spec.Groups) == 1 && spec.Kind != string(impls.KindPool) {
+			g.turn = yieldInterval
 		}
 		if g.sample == 0 {
 			g.sample = sampleInterval(spec, params, config.Calibration)

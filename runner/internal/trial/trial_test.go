@@ -1,11 +1,19 @@
 package trial
 
 import (
+	"math"
 	"runtime"
+	"slices"
 	"strings"
+	"sync"
 	"testing"
+	"time"
 
 	"github.com/lockbench/lockbench/impls"
+	"github.com/lockbench/lockbench/internal/brokenlocks"
+	"github.com/lockbench/lockbench/internal/race"
+	"github.com/lockbench/lockbench/results"
+	"github.com/lockbench/lockbench/runner/internal/clock"
 	"github.com/lockbench/lockbench/workloads"
 )
 

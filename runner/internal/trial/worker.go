@@ -21,14 +21,14 @@ type worker struct {
 	inWindow counts
 	group    *group
 	index    int // within the group
-	// choices decides the operations and arrivals their times, alike for every
-	// implementation. sampling decides which are timed.
-	choices, arrivals, sampling generator
-	lastReading, maxStall       int64
-	load                        loadCounts
-	speed                       speedometer
-	violation                   string
-	_                           cpu.Pad
+	// choices decides the operations, alike for every implementation. sampling
+	// decides which are timed.
+	choices, sampling     generator
+	lastReading, maxStall int64
+	load                  loadCounts
+	speed                 speedometer
+	violation             string
+	_                     cpu.Pad
 }
 
 // A generator keeps its state inside the worker, away from other cores.
@@ -54,8 +54,11 @@ type group struct {
 	sample     int // time one operation in this many
 	stepsPerNS float64
 	clockCost  int64
-	// crowded is set if there are more workers than processors.
+	lanes      []lane
+	// crowded is set if there are more goroutines than processors. A worker that
+	// paces then yields after each operation, and again after each turn.
 	crowded     bool
+	turn        int64
 	passive     bool // only serves what another group offers
 	arrivalSeed uint64
 }
