@@ -84,11 +84,11 @@ func (m *machine) stored(rounds int, speed float64) *results.Run {
 
 // tally counts, over many gates, those that blame an unchanged cell, those that
 // catch the first cell, and the unchanged cells that end the same.
-func tally(t *testing.T, gates int, make func(seed uint64) (base, changed *results.Run)) (alarms, caught int, same float64) {
+func tally(t *testing.T, gates int, gate func(seed uint64) (base, changed *results.Run)) (alarms, caught int, same float64) {
 	t.Helper()
 	mirror := map[Verdict]Verdict{Faster: Slower, Slower: Faster, Same: Same, Inconclusive: Inconclusive}
 	for seed := range uint64(gates) {
-		base, changed := make(seed)
+		base, changed := gate(seed)
 		cells, swapped := must(Compare(base, changed, byThroughput)).Cells, must(Compare(changed, base, byThroughput)).Cells
 		for i, cell := range cells {
 			if swapped[i].Verdict != mirror[cell.Verdict] {

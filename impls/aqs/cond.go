@@ -87,7 +87,10 @@ func (c *Cond) wait(done <-chan struct{}) (gotSignal bool) {
 
 // Signal moves the oldest waiter, if any, to the lock's queue.
 func (c *Cond) Signal() {
-	for c.holds("Signal"); c.oldest != nil && !c.transferOldest(); {
+	for c.holds("Signal"); c.oldest != nil; {
+		if c.transferOldest() {
+			return
+		}
 	}
 }
 

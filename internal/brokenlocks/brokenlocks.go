@@ -33,7 +33,7 @@ func All() []impls.Impl {
 		impls.FromOptimistic("forgets-writes", func(impls.Size) impls.Optimistic { return forgetful{} }),
 		impls.FromMap("map-mixes-keys", func() impls.Map { return new(mixingMap) }),
 		impls.FromMap("map-miscounts", func() impls.Map { return new(miscountingMap) }),
-		faultyQueue("queue-drops", func(q chan impls.Item, _ impls.Item) {}),
+		faultyQueue("queue-drops", func(chan impls.Item, impls.Item) {}),
 		faultyQueue("queue-doubles", func(q chan impls.Item, item impls.Item) { q <- item; q <- item }),
 		impls.FromPool("pool-runs-twice", func(int) impls.Pool { return inlinePool{twice: true} }),
 		impls.FromPool("pool-skips-forks", func(int) impls.Pool { return inlinePool{} }),

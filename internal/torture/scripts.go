@@ -127,7 +127,8 @@ func (s *session) reenter() {
 	if owner.Shared != nil {
 		owner.Shared.RLock()
 		writer := s.start(1, passThrough)
-		owner.Shared.RLock()
+		owner.Shared.RLock() // past the writer
+		owner.steps.Add(1)
 		owner.Shared.RUnlock()
 		owner.Shared.RUnlock()
 		<-writer

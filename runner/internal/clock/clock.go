@@ -59,7 +59,7 @@ func timeEach(tickNS float64, batches int, repeat func(n int64)) float64 {
 		batches = min(batches, 3)
 	}
 	n := int64(256)
-	for enough := max(shortestBatch, 10*tickNS); timed(n) < enough || timed(n) < enough; {
+	for min(timed(n), timed(n)) < max(shortestBatch, 10*tickNS) { // one try could be interrupted
 		n *= 4
 	}
 	times := make([]float64, batches)

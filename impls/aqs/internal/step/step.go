@@ -11,13 +11,17 @@ import (
 	"sync/atomic"
 )
 
-// The atomic types, and the pool that recycles queue nodes.
 type (
-	Bool           = atomic.Bool
-	Int32          = atomic.Int32
-	Int64          = atomic.Int64
+	// Bool is an atomic bool.
+	Bool = atomic.Bool
+	// Int32 is an atomic int32.
+	Int32 = atomic.Int32
+	// Int64 is an atomic int64.
+	Int64 = atomic.Int64
+	// Pointer is an atomic pointer.
 	Pointer[T any] = atomic.Pointer[T]
-	Pool           = sync.Pool
+	// Pool recycles queue nodes.
+	Pool = sync.Pool
 )
 
 // Exploring is true when a test's scheduler is in charge.
