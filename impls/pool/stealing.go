@@ -24,8 +24,10 @@ type Stealing struct {
 	asleep  atomic.Int32
 	permits chan struct{}
 
-	closing sync.RWMutex // keeps a submission from slipping in behind Close
-	closed  atomic.Bool
+	closing    sync.RWMutex // keeps a submission from slipping in behind Close
+	closed     bool
+	unfinished sync.WaitGroup // submitted tasks, whose forks need the workers to stay
+	dismissed  atomic.Bool
 }
 
 // A Worker is what a task forks and joins through. It is valid only within that task.
@@ -62,11 +64,15 @@ func (p *Stealing) Submit(task func(*Worker)) (*Future[struct{}], error) {
 	future := newFuture[struct{}]()
 	p.closing.RLock()
 	defer p.closing.RUnlock()
-	if p.closed.Load() {
+	if p.closed {
 		future.finish(ErrShutdown)
 		return future, ErrShutdown
 	}
-	p.submitted.Put(&Fork{task: func(w *Worker) { w.guard(task, future.finish) }})
+	p.unfinished.Add(1)
+	p.submitted.Put(&Fork{task: func(w *Worker) {
+		defer p.unfinished.Done()
+		w.guard(task, future.finish)
+	}})
 	p.wakeOne()
 	return future, nil
 }
@@ -74,8 +80,10 @@ func (p *Stealing) Submit(task func(*Worker)) (*Future[struct{}], error) {
 // Close refuses new tasks, and waits for those that it has and for its workers.
 func (p *Stealing) Close() {
 	p.closing.Lock()
-	p.closed.Store(true)
+	p.closed = true
 	p.closing.Unlock()
+	p.unfinished.Wait()
+	p.dismissed.Store(true)
 	for range p.workers {
 		p.wakeOne()
 	}
@@ -152,7 +160,6 @@ func (w *Worker) findFork() *Fork {
 
 func (w *Worker) serve() {
 	for p := w.pool; ; {
-		closed := p.closed.Load() // before looking, so that nothing submitted is missed
 		f := w.findFork()
 		if f == nil {
 			f, _ = p.submitted.TryTake()
@@ -160,7 +167,7 @@ func (w *Worker) serve() {
 		switch {
 		case f != nil:
 			w.run(f)
-		case closed:
+		case p.dismissed.Load():
 			return
 		default:
 			p.sleep()
@@ -171,7 +178,7 @@ func (w *Worker) serve() {
 func (p *Stealing) sleep() {
 	p.asleep.Add(1)
 	hasForks := func(w *Worker) bool { return !w.forks.isEmpty() }
-	if (p.closed.Load() || p.submitted.Len() > 0 || slices.ContainsFunc(p.workers, hasForks)) && p.claimSleeper() {
+	if (p.dismissed.Load() || p.submitted.Len() > 0 || slices.ContainsFunc(p.workers, hasForks)) && p.claimSleeper() {
 		return
 	}
 	<-p.permits
