@@ -185,19 +185,3 @@ type Probe struct {
 	RoundTripNS float64 `json:"round_trip_ns,omitempty"` // of a cache line between two CPUs; 0 if unknown
 	StepNS      float64 `json:"step_ns"`
 }
-
-// A Run is the content of a result file.
-type Run struct {
-	Header
-	Trials []Trial
-	Cut    bool // the file stops within a line
-	Ended  bool // the file has its end line
-}
-
-// Origins returns the runs that r's trials come from, indexed by Trial.Source.
-func (r *Run) Origins() []Origin {
-	if len(r.Merged) > 0 {
-		return r.Merged
-	}
-	return []Origin{r.Origin}
-}

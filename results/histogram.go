@@ -79,11 +79,8 @@ type Distribution struct {
 	total          int64
 }
 
-// Samples returns the number of samples.
-func (d Distribution) Samples() int64 { return d.total }
-
-// Supports reports whether enough samples lie beyond a percentile (0 to 100) to place it.
-func Supports(samples int64, percentile float64) bool {
+// supports reports whether enough samples lie beyond a percentile (0 to 100) to place it.
+func supports(samples int64, percentile float64) bool {
 	const samplesBeyond = 5
 	return float64(samples)*(100-percentile)/100 >= samplesBeyond-1e-6
 }
@@ -91,7 +88,7 @@ func Supports(samples int64, percentile float64) bool {
 // Percentile returns a percentile (0 to 100) in nanoseconds, or nil if the
 // samples do not support it. It rounds as the reference HDR implementation does.
 func (d Distribution) Percentile(percentile float64) *float64 {
-	if !Supports(d.total, percentile) {
+	if !supports(d.total, percentile) {
 		return nil
 	}
 	wanted := int64(math.Ceil(math.Nextafter(percentile, 0) / 100 * float64(d.total)))

@@ -8,6 +8,17 @@ import (
 	"github.com/lockbench/lockbench/internal/units"
 )
 
+// A LoadSummary says how an open loop kept up.
+type LoadSummary struct {
+	OfferedPerSec  float64     `json:"offered_per_sec"`
+	AchievedPerSec float64     `json:"achieved_per_sec"`
+	Saturated      bool        `json:"saturated"` // in at least half of the trials
+	Backlog        float64     `json:"backlog"`   // operations left when the window closed
+	Lag            Percentiles `json:"generator_lag_ns"`
+	// CPUIncludesPacing is always true: workers spin until an operation is due.
+	CPUIncludesPacing bool `json:"cpu_includes_pacing"`
+}
+
 func (p *pooler) summarizeLoad(f *Figures) error {
 	var offered, backlogs []float64
 	var lags []Histogram

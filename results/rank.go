@@ -34,13 +34,13 @@ func (p Place) TiedWith(other Place) bool { return !separable(p.values, other.va
 func Rankings(cells []*CellSummary) []Ranking {
 	var rankings []Ranking
 	for _, scenario := range GroupBy(cells, func(c *CellSummary) string { return c.Scenario() }) {
-		rankings = append(rankings, Rank(scenario))
+		rankings = append(rankings, rank(scenario))
 	}
 	return rankings
 }
 
-// Rank ranks cells that share a scenario.
-func Rank(cells []*CellSummary) Ranking {
+// rank ranks cells that share a scenario.
+func rank(cells []*CellSummary) Ranking {
 	r := Ranking{Metric: Throughput}
 	if slices.ContainsFunc(cells, func(c *CellSummary) bool { return c.Load != nil }) {
 		r.Metric = LatencyP99

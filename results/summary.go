@@ -1,7 +1,6 @@
 package results
 
 import (
-	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -51,104 +50,11 @@ type CellSummary struct {
 	States    []string             `json:"states,omitempty"`
 }
 
-// Figures describe all the workers of a cell, or one group of them.
-type Figures struct {
-	OpsPerSec    *Estimate    `json:"ops_per_sec"`
-	Wait         Timing       `json:"wait_ns"`
-	Latency      Timing       `json:"latency_ns"`
-	MaxStallNS   *float64     `json:"max_stall_ns"`
-	Fairness     *float64     `json:"fairness"`
-	RetriesPerOp *float64     `json:"retries_per_op"`
-	TimeoutRate  *float64     `json:"timeout_rate,omitempty"`
-	Load         *LoadSummary `json:"load,omitempty"`
-
-	// Trials are the trials behind the figures.
-	Trials []*Trial `json:"-"`
-
-	resolution float64
-}
-
 // A GroupSummary is the figures of one worker group.
 type GroupSummary struct {
 	Name    string `json:"name"`
 	Workers int    `json:"workers"`
 	Figures
-}
-
-// A Timing is percentiles over all of a cell's samples.
-type Timing struct {
-	Read  Percentiles `json:"read"`
-	Write Percentiles `json:"write"`
-	All   Percentiles `json:"all"`
-}
-
-// Percentiles are in nanoseconds. One that the samples or the clock cannot support is nil.
-type Percentiles struct {
-	Samples int64    `json:"samples"`
-	P50     *float64 `json:"p50"`
-	P90     *float64 `json:"p90"`
-	P99     *float64 `json:"p99"`
-	P999    *float64 `json:"p999"`
-	Max     *float64 `json:"max"`
-}
-
-// A LoadSummary says how an open loop kept up.
-type LoadSummary struct {
-	OfferedPerSec  float64     `json:"offered_per_sec"`
-	AchievedPerSec float64     `json:"achieved_per_sec"`
-	Saturated      bool        `json:"saturated"` // in at least half of the trials
-	Backlog        float64     `json:"backlog"`   // operations left when the window closed
-	Lag            Percentiles `json:"generator_lag_ns"`
-	// CPUIncludesPacing is always true: workers spin until an operation is due.
-	CPUIncludesPacing bool `json:"cpu_includes_pacing"`
-}
-
-// CellTrials are the trials of one cell, in the order in which they ran.
-type CellTrials struct {
-	Cell
-	Trials []*Trial
-}
-
-// Failure returns the first trial that failed, or nil.
-func (c CellTrials) Failure() *Trial {
-	if at := slices.IndexFunc(c.Trials, func(t *Trial) bool { return t.Status != OK }); at >= 0 {
-		return c.Trials[at]
-	}
-	return nil
-}
-
-// ByCell returns every cell that is planned or has trials, in the plan's order.
-func (r *Run) ByCell() []CellTrials {
-	var cells []CellTrials
-	index := map[string]int{}
-	find := func(cell Cell) *CellTrials {
-		key := cell.Key()
-		if _, seen := index[key]; !seen {
-			index[key], cells = len(cells), append(cells, CellTrials{Cell: cell})
-		}
-		return &cells[index[key]]
-	}
-	for _, cell := range r.Plan.Cells {
-		if r.Plan.SLO == nil { // a search plans cells without their rates
-			find(cell)
-		}
-	}
-	for i := range r.Trials {
-		cell := find(r.Trials[i].Cell)
-		cell.Trials = append(cell.Trials, &r.Trials[i])
-	}
-	return cells
-}
-
-// Partial reports whether some of the plan is missing from the run.
-func (r *Run) Partial() bool {
-	if r.Cut || len(r.missingShards()) > 0 && len(r.Merged) > 0 {
-		return true
-	}
-	if r.Plan.openEnded() {
-		return !r.Ended
-	}
-	return slices.ContainsFunc(r.ByCell(), func(c CellTrials) bool { return len(c.Trials) < r.Plan.Trials && c.Failure() == nil })
 }
 
 // Summarize reduces a run to figures. It fails only on a damaged histogram.
@@ -179,15 +85,6 @@ func Summarize(run *Run) (*Summary, error) {
 	return s, nil
 }
 
-// resolution returns the shortest time that the clock can measure to about a
-// quarter. It is 0 for a clock that ticks as fast as it can be read.
-func (c Calibration) resolution() float64 {
-	if c.ClockTickNS <= 1.5*c.ClockCostNS {
-		return 0
-	}
-	return 4 * c.ClockTickNS
-}
-
 // timeSlice is how long Go lets a goroutine that never blocks keep its processor.
 const timeSlice = 10 * time.Millisecond
 
@@ -208,7 +105,7 @@ func (p *pooler) summarizeCell(run *Run, cell CellTrials) (*CellSummary, error) 
 	c.CPUPerOp, c.AllocsPerOp = medianOf(CPUPerOp, cell.Trials), medianOf(AllocsPerOp, cell.Trials)
 	c.SchedulerBound = cell.Workers > cell.Procs && c.Load == nil &&
 		run.Plan.Duration < 2*timeSlice*time.Duration(cell.Workers)/time.Duration(cell.Procs)
-	c.CoarseClock = c.Wait.All.P50 == nil && Supports(c.Wait.All.Samples, 50)
+	c.CoarseClock = c.Wait.All.P50 == nil && supports(c.Wait.All.Samples, 50)
 	c.Intervals = map[string]*Estimate{}
 	for _, metric := range []Metric{WaitP99, LatencyP99, Fairness, CPUPerOp, AllocsPerOp, MaxStall} {
 		if estimate := NewEstimate(metric.Values(cell.Trials)); estimate != nil {
@@ -257,72 +154,6 @@ func medianOf(metric Metric, trials []*Trial) *float64 {
 		return new(Median(values))
 	}
 	return nil
-}
-
-func (p *pooler) figures(trials []*Trial, resolution float64) (Figures, error) {
-	f := Figures{
-		Trials: trials, resolution: resolution,
-		OpsPerSec:    NewEstimate(Throughput.Values(trials)),
-		MaxStallNS:   new(slices.Max(MaxStall.Values(trials))),
-		Fairness:     medianOf(Fairness, trials),
-		RetriesPerOp: medianOf(retriesPerOp, trials),
-	}
-	var timeouts, attempts float64
-	for _, trial := range trials {
-		timeouts += float64(trial.Timeouts)
-		attempts += float64(trial.Timeouts) + float64(trial.Ops)
-	}
-	if timeouts > 0 || trials[0].Cell.Params["timeout"] != "" {
-		f.TimeoutRate = new(timeouts / max(attempts, 1))
-	}
-	wait, waitErr := p.poolByAccess(trials, waitOf)
-	latency, latencyErr := p.poolByAccess(trials, latencyOf)
-	f.Wait, f.Latency = f.timing(wait), f.timing(latency)
-	return f, errors.Join(waitErr, latencyErr, p.summarizeLoad(&f))
-}
-
-func waitOf(t *Trial) ByAccess[Histogram]    { return t.Wait }
-func latencyOf(t *Trial) ByAccess[Histogram] { return t.Latency }
-
-func (p *pooler) poolByAccess(trials []*Trial, of func(*Trial) ByAccess[Histogram]) (d ByAccess[Distribution], err error) {
-	var reads, writes []Histogram
-	for _, trial := range trials {
-		reads, writes = append(reads, of(trial).Read), append(writes, of(trial).Write)
-	}
-	if d.Read, err = p.pool(reads); err == nil {
-		d.Write, err = p.pool(writes)
-	}
-	return d, err
-}
-
-// Distributions returns all the samples behind the figures.
-func (f *Figures) Distributions() (wait, latency ByAccess[Distribution]) {
-	var p pooler
-	// Summarize has decoded these very histograms without an error.
-	wait, _ = p.poolByAccess(f.Trials, waitOf)
-	latency, _ = p.poolByAccess(f.Trials, latencyOf)
-	return wait, latency
-}
-
-// Resolved returns ns, or nil if the clock was too coarse to measure it.
-func (f *Figures) Resolved(ns *float64) *float64 {
-	if ns == nil || *ns < f.resolution {
-		return nil
-	}
-	return ns
-}
-
-func (f *Figures) timing(d ByAccess[Distribution]) Timing {
-	return Timing{f.percentiles(d.Read), f.percentiles(d.Write), f.percentiles(d.Read.plus(d.Write))}
-}
-
-func (f *Figures) percentiles(d Distribution) Percentiles {
-	at := func(percentile float64) *float64 { return f.Resolved(d.Percentile(percentile)) }
-	p := Percentiles{Samples: d.total, P50: at(50), P90: at(90), P99: at(99), P999: at(99.9)}
-	if d.total > 0 {
-		p.Max = f.Resolved(new(float64(d.values[len(d.values)-1])))
-	}
-	return p
 }
 
 // Failures returns the cells that violated exclusion, hung or crashed.
