@@ -153,11 +153,27 @@ func starves(t *results.Trial, origin results.Origin) bool {
 	return t.Starved(origin.Host)
 }
 
+// usualGain is how much better the new side is when neither collapses. It must be 0 for equal sides, or the
+// collapses that are counted from it would be no fair coin. The upper quartiles alone do not ensure that: on a
+// machine of two speeds they can land on different ones. So it goes only as far as the median pair agrees.
+func (p pairs) usualGain(r rule) float64 {
+	differences := p.differences(r.metric, 0, p.size(), 0)
+	if len(differences) == 0 {
+		return 0
+	}
+	byQuartiles, byPairs := r.usualMerit(p.new)-r.usualMerit(p.base), r.signed(results.Median(differences))
+	agreed := min(math.Abs(byQuartiles), math.Abs(byPairs))
+	if byQuartiles*byPairs < 0 || agreed < r.collapse()/4 {
+		return 0
+	}
+	return math.Copysign(agreed, byPairs)
+}
+
 // tilt counts the pairs in which only one side collapsed. Their order was random, so with equal
 // sides each is a fair coin. The chance is that of a gambler's gain who always bets on one side.
 func (p pairs) tilt(r rule) tilt {
 	t := tilt{Collapses: Collapses{BaseTrials: p.size(), NewTrials: p.size()}}
-	usualGain := r.usualMerit(p.new) - r.usualMerit(p.base)
+	usualGain := p.usualGain(r)
 	for i := range p.base {
 		base, changed := p.base[i], p.new[i]
 		if r.isStarvation() {
@@ -181,7 +197,7 @@ func (p pairs) tilt(r rule) tilt {
 
 // withoutCollapses keeps the pairs that have the metric, and in which neither side collapsed alone.
 func (p pairs) withoutCollapses(r rule) pairs {
-	kept, usualGain := pairs{origins: p.origins}, r.usualMerit(p.new)-r.usualMerit(p.base)
+	kept, usualGain := pairs{origins: p.origins}, p.usualGain(r)
 	for i := range p.base {
 		before, hasBase := r.merit(p.base[i])
 		after, hasNew := r.merit(p.new[i])

@@ -1,6 +1,7 @@
 package ci
 
 import (
+	"math"
 	"testing"
 	"time"
 
@@ -74,5 +75,30 @@ func TestOneBurstFailsNoStoredGate(t *testing.T) {
 		if !passes(c) {
 			t.Errorf("%d trials from %d: %s", length, start, c.Headline())
 		}
+	}
+}
+
+// A core whose sibling thread falls idle is nearly twice as fast. If that is so in one trial of four,
+// the upper quartile of one side can land on the fast trials and that of the other on the slow ones.
+func TestAMachineOfTwoSpeedsShowsNoChange(t *testing.T) {
+	const gates, pairs = 150, 50
+	changes := 0
+	for seed := range uint64(gates) {
+		m := newMachine(seed, 0)
+		base, changed := m.interleaved(pairs, 1)
+		for _, run := range []*results.Run{base, changed} {
+			for i := range run.Trials {
+				speed := math.Exp(0.1 * m.rng.NormFloat64())
+				if m.rng.IntN(4) == 0 {
+					speed *= 1.9
+				}
+				run.Trials[i].Ops = uint64(1e6 * speed)
+			}
+		}
+		c := must(Compare(base, changed, byThroughput))
+		changes += c.Count(Slower) + c.Count(Faster)
+	}
+	if changes > 1 {
+		t.Errorf("%d gates found %d changes in unchanged code", gates, changes)
 	}
 }
