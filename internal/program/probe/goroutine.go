@@ -39,8 +39,9 @@ type hold struct {
 	tick   int64   // at the acquisition, or timed
 	start  int64   // if it is timed
 	site   uint32
-	weight uint32 // how many acquisitions it stands for; 0 unless it is timed
+	weight uint32 // how many acquisitions it stands for; 0 unless it is in the sample
 	warm   bool
+	calm   bool // it was timed, as all are while the ticker is stopped
 	owner  *goroutine
 }
 
@@ -98,17 +99,18 @@ func (g *goroutine) count(counter uint32) uint64 {
 	return page[counter%pageSize]
 }
 
-// Even while the ticker runs, the first acquisitions that a goroutine makes at a site are all timed. The share then halves each time that their number doubles.
+// The first acquisitions that a goroutine makes at a site are all in the sample. The share then halves each time that their number doubles.
 const (
-	alwaysTimedBits = 8
-	rarestBits      = 7
+	alwaysSampledBits = 8
+	rarestBits        = 7
+	rarestCalmBits    = 4 // while the ticker is stopped
 )
 
 // prepare counts an acquisition, and returns the hold that it will fill.
 func (g *goroutine) prepare(site uint32) *hold {
 	n, h := g.count(site), &g.holds.holds[0]
 	// The multiples of the golden ratio spread evenly over any period that the program has.
-	usual := n*goldenRatio >= 1<<(64-rarestBits) && n >= 1<<(alwaysTimedBits+rarestBits) && h.lock == 0 && g.thinking.weight == 0 && ticker.time.Load() != stopped
+	usual := n*goldenRatio >= 1<<(64-rarestBits) && n >= 1<<(alwaysSampledBits+rarestBits) && h.lock == 0 && g.thinking.weight == 0 && ticker.time.Load() != stopped
 	if !usual {
 		return g.prepareAny(site, n)
 	}
@@ -122,9 +124,9 @@ func (g *goroutine) prepareAny(site uint32, n uint64) *hold {
 		sites[t.site].statsFor(g).thinks.add(think, t.weight)
 		t.weight = 0
 	}
-	h, rarity := g.freeHold(), min(bits.Len64(n>>alwaysTimedBits), rarestBits)
+	h, rarity := g.freeHold(), min(bits.Len64(n>>alwaysSampledBits), rarestBits)
 	if ticker.time.Load() == stopped {
-		rarity = 0
+		rarity = min(rarity, rarestCalmBits)
 		g.watchRate()
 	}
 	h.owner, h.site, h.weight = g, site, 0

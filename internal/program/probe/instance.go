@@ -45,9 +45,12 @@ func (i *instance) acquiredAny(h *hold) {
 		}
 		h.lock = i.address()
 	}
-	if h.weight != 0 || h.tick == stopped {
+	if h.weight != 0 {
 		h.warm = i.last == nil || i.last.owner == h.owner
 		sites[h.site].lock.track(i)
+	}
+	if h.weight != 0 || h.tick == stopped {
+		h.calm = h.tick == stopped
 		h.tick, h.start = timed, now()
 	}
 }

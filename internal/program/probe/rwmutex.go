@@ -7,6 +7,7 @@ type RWMutex struct {
 	mu sync.RWMutex
 	instance
 	writer uint32 // the site of the latest writer to have asked, behind whom readers queue
+	reader uint32 // the stripe of the latest reader
 }
 
 // Lock locks rw for writing.
@@ -83,7 +84,10 @@ func (rw *RWMutex) TryRLock(site uint32) bool {
 }
 
 func (rw *RWMutex) acquiredRead(h *hold) {
+	previous := rw.reader
+	rw.reader = h.owner.stripe
 	rw.acquired(h)
+	h.warm = previous == h.owner.stripe
 	if sites[h.site].lock.passesReads.Load() { // so nothing says which hold an RUnlock ends
 		h.lock = 0
 	}

@@ -87,7 +87,7 @@ func (r release) keep() {
 		s.stackLatch.unlock()
 	}
 	weight := r.weight
-	if r.length >= int64(recfile.LongHold) { // which is found whether or not it is sampled
+	if r.isAlwaysCounted() {
 		weight = 1
 	}
 	if weight == 0 {
@@ -99,7 +99,7 @@ func (r release) keep() {
 		return
 	}
 	if r.warm {
-		stats.warmHolds.add(r.length, weight)
+		stats.warmHolds.add(r.length, r.weight)
 	}
 	if r.ordinal >= firstTracked {
 		t := lazily(&lazily(&s.lock.tracked)[r.ordinal-firstTracked])
@@ -108,4 +108,9 @@ func (r release) keep() {
 		t.last.Store(r.end)
 	}
 	g.thinking.site, g.thinking.weight, g.thinking.since = r.site, r.weight, now()
+}
+
+// isAlwaysCounted reports whether every hold like r is seen, in the sample or not, and is long enough to bear the cost of counting.
+func (r release) isAlwaysCounted() bool {
+	return r.length >= int64(recfile.LongHold) || r.tick == timed && r.calm && r.length >= shortestLogged
 }

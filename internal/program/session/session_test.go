@@ -85,6 +85,24 @@ func TestAProgramOfKnownTruth(t *testing.T) {
 			t.Error(summary.Text())
 		}
 	})
+	t.Run("a calm program has its short holds sampled and the others counted", func(t *testing.T) {
+		file, err := build.Record(filepath.Join(t.TempDir(), "r.json"), []string{"calm"}, nil, Streams{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		var all, long int64
+		for _, lock := range file.Locks {
+			for _, site := range lock.Sites {
+				for _, step := range site.Holds {
+					all += step[1]
+					long += step[1] * min(step[0]/280_000, 1)
+				}
+			}
+		}
+		if long < 3 || all < 4500 || all > 5500 {
+			t.Errorf("%d holds, of which %d long", all, long)
+		}
+	})
 	t.Run("a long read is blamed for those who queue behind its victim", func(t *testing.T) {
 		summary, _ := record(t, build, "rare-read")
 		if site, lock := siteAt(t, summary, "scan"); site.Caused < 250e6 || site != lock.Sites[0] {

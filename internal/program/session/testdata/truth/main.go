@@ -16,7 +16,7 @@ import (
 func main() {
 	map[string]func(){
 		"counts": counts, "rare": rare, "rare-crowded": rareCrowded, "rare-read": rareRead, "holds": holds,
-		"costs": costs, "serve": serve, "panic": func() { panic("boom") }, "race": race, "writers": writers, "oddities": oddities,
+		"costs": costs, "serve": serve, "panic": func() { panic("boom") }, "race": race, "writers": writers, "oddities": oddities, "calm": calm,
 	}[os.Args[1]]()
 }
 
@@ -82,6 +82,18 @@ func rare() {
 			spin(100)
 		}
 	})
+}
+
+// calm takes its lock so seldom that every hold is timed. Three are longer than the rest.
+func calm() {
+	for i := range 5000 {
+		store.Lock()
+		if i%1300 == 1299 {
+			spin(300 * time.Microsecond)
+		}
+		store.Unlock()
+		spin(15 * time.Microsecond)
+	}
 }
 
 func rareCrowded() {
