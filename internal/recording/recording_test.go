@@ -107,7 +107,7 @@ func TestAWorkloadKeepsTheMixAndTheRareLongHolds(t *testing.T) {
 	g := spec.Groups[0]
 	near := func(got, want time.Duration) bool { return math.Abs(float64(got-want)) <= 0.1*float64(want) }
 	usual, longest := g.WriteHoldDist.Quantile(0.5, g.WriteHold), g.WriteHoldDist.Quantile(1-5e-5, g.WriteHold)
-	if math.Abs(g.ReadRatio-0.9) > 0.001 || g.ReadHold != 300 || !near(usual, time.Microsecond) || !near(longest, 20*time.Millisecond) {
+	if math.Abs(g.ReadRatio-0.9) > 0.001 || g.ReadHold != 300-timingCost || !near(usual, time.Microsecond) || !near(longest, 20*time.Millisecond) {
 		t.Errorf("reads %v of %v; writes of %v, and rarely %v", g.ReadRatio, g.ReadHold, usual, longest)
 	}
 	if share, _ := g.WriteHoldDist.Rare(g.WriteHold); share == 0 || spec.Keys != 4 || g.KeyDist.IsUniform() || g.Rate != 0 || g.Workers != 4 {
@@ -116,6 +116,19 @@ func TestAWorkloadKeepsTheMixAndTheRareLongHolds(t *testing.T) {
 	file.Locks[0].Activity = recfile.Activity{PerSecond: 5000, Goroutines: 4, CPUs: 0.5}
 	if rate := replay(t, file).Groups[0].Rate; rate != 5000 {
 		t.Errorf("a program that was not saturated has a rate of %v", rate)
+	}
+}
+
+func TestBriefTimesAreFixedAndAFewLostProcessorsAreNoThink(t *testing.T) {
+	for scale, fixed := range map[int64]bool{1: true, 20: false} {
+		varied := site(1, false, 1e6, 0, 90*ms)
+		varied.Holds = recfile.Histogram{{50 * scale, 5e5}, {150 * scale, 5e5}}
+		varied.Thinks = recfile.Histogram{{100, 1e6}, {1_500_000, 128}}
+		g := replay(t, fileOf("Mutex", nil, varied)).Groups[0]
+		mean := float64(100*scale - timingCost)
+		if g.WriteHoldDist.IsFixed() != fixed || math.Abs(float64(g.WriteHold)-mean) > mean/100 || g.Think != 100-timingCost-loopCost {
+			t.Errorf("at scale %d: %+v", scale, g)
+		}
 	}
 }
 

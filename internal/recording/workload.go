@@ -37,7 +37,11 @@ func (s *Summary) Workload(l *Lock) string {
 	setTimes := func(meanKey, shapeKey string, h histogram, comment string) {
 		mean, shape := quantilesOf(h)
 		set(meanKey, units.Duration(mean), comment)
-		set(shapeKey, shape, "")
+		if isBrief(h) && shape != "fixed" {
+			set(shapeKey, "fixed", "Varying so short a time would cost more than it tells. It was "+shape)
+		} else {
+			set(shapeKey, shape, "")
+		}
 	}
 	const onTimes = "Each time is a mean, and its distribution gives the shape. Change the mean, and that follows."
 	if len(reads) > 0 && len(writes) > 0 {
@@ -91,7 +95,7 @@ func (l *Lock) ownHolds(read bool) histogram {
 		}
 		all := histogram(r.Holds)
 		usual := all
-		if warm := histogram(r.WarmHolds); warm.count() >= all.count()/10 && !read {
+		if warm := histogram(r.WarmHolds); warm.count() >= all.count()/10 {
 			usual = warm
 		}
 		usual = withoutDisturbances(usual)
@@ -104,7 +108,25 @@ func (l *Lock) ownHolds(read bool) histogram {
 		}
 		parts = append(parts, recfile.Histogram(usual), recfile.Histogram(rare))
 	}
-	return pool(parts...)
+	return shortened(pool(parts...), timingCost)
+}
+
+// What a recorded time has that the program's own lacks, and what the harness's loop adds to a think, in nanoseconds.
+// Both are small, but many sections are hardly longer.
+const timingCost, loopCost = 25, 15
+
+func shortened(h histogram, by int64) histogram {
+	for i := range h {
+		h[i][0] = max(h[i][0]-by, 0)
+	}
+	return h
+}
+
+// isBrief reports whether times are all so short that work of a random length, whose end the processor
+// cannot predict, would slow the replay by much of their own length.
+func isBrief(h histogram) bool {
+	const brief, long = 300, 5000 // ns
+	return h.mean() < brief && h.filter(func(ns int64) bool { return ns > long }).sum() < h.sum()/10
 }
 
 // withoutDisturbances drops the times that are the machine's doing: those far past the p90. Interrupts
@@ -122,15 +144,12 @@ func withoutDisturbances(h histogram) histogram {
 // cacheMiss is about what it takes to fetch a line from another core, in nanoseconds.
 const cacheMiss = 100
 
-// ownThinks leaves room for the harness's own loop.
+// ownThinks leaves out the longest thousandth. It rests on a few samples, in which a lost processor weighs as much as all the rest.
 func (l *Lock) ownThinks() histogram {
-	const loopCost = 10 // ns
 	reads, writes := l.byAccess()
-	thinks := withoutDisturbances(pool(reads.Thinks, writes.Thinks))
-	for i := range thinks {
-		thinks[i][0] = max(thinks[i][0]-loopCost, 0)
-	}
-	return thinks
+	all := pool(reads.Thinks, writes.Thinks)
+	limit := int64(all.quantile(0.999))
+	return shortened(withoutDisturbances(all.filter(func(ns int64) bool { return ns <= limit })), timingCost+loopCost)
 }
 
 // lines counts a line for each typical miss by which cold write holds are longer than warm ones.
