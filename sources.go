@@ -5,12 +5,12 @@ package lockbench
 import (
 	"embed"
 
-	"github.com/lockbench/lockbench/internal/program/embedded"
+	"github.com/lockbench/lockbench/internal/files/embedded"
 )
 
 //go:embed go.mod go.sum
 //go:embed impls/aqs/*.go impls/aqs/internal/step impls/monitor impls/rwbiased impls/spin
-//go:embed internal/cpu internal/goroutine internal/program/standin internal/program/probe internal/recording/recfile
+//go:embed internal/system/cpu internal/system/goroutine internal/program/standin internal/program/probe internal/program/recording/recfile
 var sources embed.FS
 
 func init() { embedded.Sources = sources }

@@ -10,8 +10,8 @@ import (
 	"github.com/lockbench/lockbench/ci/internal/basetree"
 	"github.com/lockbench/lockbench/ci/internal/git"
 	"github.com/lockbench/lockbench/ci/internal/service"
-	"github.com/lockbench/lockbench/internal/process"
-	"github.com/lockbench/lockbench/internal/tool"
+	"github.com/lockbench/lockbench/internal/system/process"
+	"github.com/lockbench/lockbench/internal/system/tool"
 )
 
 // Builds are the two binaries of an interleaved gate, and their commits.

@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/units"
-	"github.com/lockbench/lockbench/internal/yamlfile"
+	"github.com/lockbench/lockbench/internal/files/yamlfile"
+	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/workloads"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/names"
+	"github.com/lockbench/lockbench/internal/text/names"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"reflect"
 	"sync"
 
-	"github.com/lockbench/lockbench/internal/cpu"
+	"github.com/lockbench/lockbench/internal/system/cpu"
 )
 
 // An RWLocker is a lock whose readers can share.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/lockbench/lockbench/impls/optimistic"
 	"github.com/lockbench/lockbench/impls/striped"
-	"github.com/lockbench/lockbench/internal/cpu"
+	"github.com/lockbench/lockbench/internal/system/cpu"
 )
 
 // A Record is the data of one key. It starts as zeros.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/lockbench/lockbench/impls"
-	"github.com/lockbench/lockbench/internal/await"
+	"github.com/lockbench/lockbench/internal/testkit/await"
 )
 
 func TestAntsRunsOnlyWhileItsPoolIsOpen(t *testing.T) {

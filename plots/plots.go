@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/names"
-	"github.com/lockbench/lockbench/internal/shell"
-	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/internal/text/names"
+	"github.com/lockbench/lockbench/internal/text/shell"
+	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 )
 

@@ -15,7 +15,7 @@ import (
 	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"github.com/lockbench/lockbench/internal/atomicfile"
+	"github.com/lockbench/lockbench/internal/files/atomicfile"
 )
 
 // Save writes the figure as SVG, PNG or PDF, as path's extension says. If it

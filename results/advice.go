@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/internal/text/units"
 )
 
 // Advice is what a trial of other locks in a user's benchmarks comes to.

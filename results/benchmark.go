@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/internal/text/units"
 )
 
 // Original is the Impl of a Go benchmark that runs as it was written.

@@ -12,8 +12,8 @@ import (
 	hdr "github.com/HdrHistogram/hdrhistogram-go"
 	"golang.org/x/perf/benchfmt"
 
-	"github.com/lockbench/lockbench/internal/names"
-	"github.com/lockbench/lockbench/internal/texttable"
+	"github.com/lockbench/lockbench/internal/text/names"
+	"github.com/lockbench/lockbench/internal/text/texttable"
 )
 
 const signsInPath = "-_.:=+%"

@@ -13,7 +13,7 @@ import (
 
 	hdr "github.com/HdrHistogram/hdrhistogram-go"
 
-	"github.com/lockbench/lockbench/internal/buckets"
+	"github.com/lockbench/lockbench/internal/files/buckets"
 )
 
 // Every histogram counts nanoseconds up to LongestSample, to three digits.

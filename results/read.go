@@ -12,7 +12,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/lockbench/lockbench/internal/textfile"
+	"github.com/lockbench/lockbench/internal/files/textfile"
 )
 
 const longestLine = 128 << 20

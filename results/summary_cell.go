@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/internal/text/units"
 )
 
 func (p *pooler) summarizeCell(run *Run, cell CellTrials) (c *CellSummary, err error) {

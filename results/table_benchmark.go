@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/texttable"
-	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/internal/text/texttable"
+	"github.com/lockbench/lockbench/internal/text/units"
 )
 
 // benchmarkTables has a table for each package, or with swapped locks a ranked one for each scenario.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/internal/text/units"
 )
 
 // Verdict says who won, and what a reader must know before acting on that. It

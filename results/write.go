@@ -9,7 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/lockbench/lockbench/internal/atomicfile"
+	"github.com/lockbench/lockbench/internal/files/atomicfile"
 )
 
 // A Writer saves a run as it is measured. Each trial reaches the file in one

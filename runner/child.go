@@ -16,7 +16,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/process"
+	"github.com/lockbench/lockbench/internal/system/process"
 	"github.com/lockbench/lockbench/results"
 )
 

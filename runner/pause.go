@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/process"
+	"github.com/lockbench/lockbench/internal/system/process"
 )
 
 // A pauseWatch notices that this process did not run for a while: after Ctrl-Z

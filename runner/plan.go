@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/lockbench/lockbench/impls"
-	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner/internal/trial"
 	"github.com/lockbench/lockbench/workloads"

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/impls"
-	"github.com/lockbench/lockbench/internal/torture"
 	"github.com/lockbench/lockbench/results"
+	"github.com/lockbench/lockbench/runner/internal/torture"
 	"github.com/lockbench/lockbench/runner/internal/trial"
 	"github.com/lockbench/lockbench/workloads"
 )

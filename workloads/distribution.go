@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/internal/text/units"
 )
 
 var distributions = []string{"fixed", "uniform", "exponential", "lognormal", "bimodal", "quantiles"}

@@ -10,7 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/lockbench/lockbench/internal/yamlfile"
+	"github.com/lockbench/lockbench/internal/files/yamlfile"
 )
 
 func sweepOf(text string) ([]map[string]string, error) {

@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/lockbench/lockbench/internal/cpu"
-	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/internal/system/cpu"
+	"github.com/lockbench/lockbench/internal/text/units"
 )
 
 var keyDistributions = []string{"uniform", "zipf", "hotspot"}

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/names"
-	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/internal/text/names"
+	"github.com/lockbench/lockbench/internal/text/units"
 )
 
 var kinds = []string{"lock", "map", "queue", "pool", "rendezvous"}

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/names"
-	"github.com/lockbench/lockbench/internal/yamlfile"
+	"github.com/lockbench/lockbench/internal/files/yamlfile"
+	"github.com/lockbench/lockbench/internal/text/names"
 )
 
 //go:embed presets/*.yaml

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/names"
-	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/internal/text/names"
+	"github.com/lockbench/lockbench/internal/text/units"
 )
 
 // An option parses one setting of a shape, stores it and returns its canonical spelling.

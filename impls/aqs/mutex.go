@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/lockbench/lockbench/impls/aqs/internal/step"
-	"github.com/lockbench/lockbench/internal/goroutine"
+	"github.com/lockbench/lockbench/internal/system/goroutine"
 )
 
 // maxHolds bounds the holds of one kind on one lock.

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/impls/aqs"
-	"github.com/lockbench/lockbench/internal/await"
-	"github.com/lockbench/lockbench/internal/race"
+	"github.com/lockbench/lockbench/internal/testkit/await"
+	"github.com/lockbench/lockbench/internal/testkit/race"
 )
 
 func TestOwnerReentersAheadOfWaiters(t *testing.T) {

@@ -4,7 +4,7 @@ import (
 	"sync/atomic"
 
 	"github.com/lockbench/lockbench/impls/aqs/internal/step"
-	"github.com/lockbench/lockbench/internal/goroutine"
+	"github.com/lockbench/lockbench/internal/system/goroutine"
 )
 
 // The values of node.status.

@@ -5,8 +5,8 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/lockbench/lockbench/internal/cpu"
-	"github.com/lockbench/lockbench/internal/goroutine"
+	"github.com/lockbench/lockbench/internal/system/cpu"
+	"github.com/lockbench/lockbench/internal/system/goroutine"
 )
 
 // Go has no goroutine-local storage, so read holds are counted in one table for

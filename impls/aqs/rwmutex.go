@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/lockbench/lockbench/impls/aqs/internal/step"
-	"github.com/lockbench/lockbench/internal/goroutine"
+	"github.com/lockbench/lockbench/internal/system/goroutine"
 )
 
 // An RWMutex is a reentrant read-write lock. Read holds belong to goroutines,

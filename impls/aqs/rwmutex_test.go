@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/lockbench/lockbench/impls/aqs"
-	"github.com/lockbench/lockbench/internal/await"
-	"github.com/lockbench/lockbench/internal/race"
+	"github.com/lockbench/lockbench/internal/testkit/await"
+	"github.com/lockbench/lockbench/internal/testkit/race"
 )
 
 func readThrough(rw *aqs.RWMutex) func() {

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/impls/aqs"
-	"github.com/lockbench/lockbench/internal/await"
+	"github.com/lockbench/lockbench/internal/testkit/await"
 )
 
 func TestRacingReleasesWakeBothWaiters(t *testing.T) {

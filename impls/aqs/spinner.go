@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/impls/aqs/internal/step"
-	"github.com/lockbench/lockbench/internal/cpu"
-	"github.com/lockbench/lockbench/internal/goroutine"
+	"github.com/lockbench/lockbench/internal/system/cpu"
+	"github.com/lockbench/lockbench/internal/system/goroutine"
 )
 
 // A spinner lets a goroutine watch the state of a nonfair lock before it parks,

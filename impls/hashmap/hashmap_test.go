@@ -8,7 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lockbench/lockbench/impls/hashmap"
-	"github.com/lockbench/lockbench/internal/history"
+	"github.com/lockbench/lockbench/internal/testkit/history"
 )
 
 type intMap interface {

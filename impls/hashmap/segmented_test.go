@@ -15,7 +15,7 @@ import (
 	"weak"
 
 	"github.com/lockbench/lockbench/impls/hashmap"
-	"github.com/lockbench/lockbench/internal/await"
+	"github.com/lockbench/lockbench/internal/testkit/await"
 )
 
 func keysOf[K any](count int, key func(int) K) []K {

@@ -6,7 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/lockbench/lockbench/internal/await"
+	"github.com/lockbench/lockbench/internal/testkit/await"
 )
 
 func TestTableAgreesWithAGoMapAndEndsClean(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/lockbench/lockbench/impls"
 	"github.com/lockbench/lockbench/impls/locktest"
-	"github.com/lockbench/lockbench/internal/brokenlocks"
+	"github.com/lockbench/lockbench/internal/testkit/brokenlocks"
 )
 
 type recorder struct {

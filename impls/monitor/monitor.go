@@ -7,8 +7,8 @@ import (
 	"sync/atomic"
 
 	"github.com/lockbench/lockbench/impls/aqs"
-	"github.com/lockbench/lockbench/internal/cpu"
-	"github.com/lockbench/lockbench/internal/goroutine"
+	"github.com/lockbench/lockbench/internal/system/cpu"
+	"github.com/lockbench/lockbench/internal/system/goroutine"
 )
 
 // A Monitor is a reentrant lock that is owned by a goroutine. It moves one way

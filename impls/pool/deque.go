@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"sync/atomic"
 
-	"github.com/lockbench/lockbench/internal/cpu"
+	"github.com/lockbench/lockbench/internal/system/cpu"
 )
 
 // A deque is Chase and Lev's: its owner pushes and pops at the bottom, and any

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/cpu"
+	"github.com/lockbench/lockbench/internal/system/cpu"
 )
 
 // Unbounded sets no limit on workers or on the queue.

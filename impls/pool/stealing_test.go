@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/lockbench/lockbench/impls/pool"
-	"github.com/lockbench/lockbench/internal/await"
+	"github.com/lockbench/lockbench/internal/testkit/await"
 )
 
 func fibonacci(w *pool.Worker, n int) int {

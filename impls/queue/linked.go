@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/lockbench/lockbench/impls/aqs"
-	"github.com/lockbench/lockbench/internal/cpu"
+	"github.com/lockbench/lockbench/internal/system/cpu"
 )
 
 // A Linked is a bounded queue in a list, with one lock for putting and another

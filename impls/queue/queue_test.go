@@ -14,8 +14,8 @@ import (
 	"github.com/anishathalye/porcupine"
 
 	"github.com/lockbench/lockbench/impls/queue"
-	"github.com/lockbench/lockbench/internal/await"
-	"github.com/lockbench/lockbench/internal/history"
+	"github.com/lockbench/lockbench/internal/testkit/await"
+	"github.com/lockbench/lockbench/internal/testkit/history"
 )
 
 type tryQueue interface {

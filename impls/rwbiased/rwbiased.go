@@ -9,8 +9,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/cpu"
-	"github.com/lockbench/lockbench/internal/goroutine"
+	"github.com/lockbench/lockbench/internal/system/cpu"
+	"github.com/lockbench/lockbench/internal/system/goroutine"
 )
 
 // An RWMutex puts a table of reader slots in front of a sync.RWMutex. While the

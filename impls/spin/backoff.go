@@ -8,7 +8,7 @@ package spin
 import (
 	"runtime"
 
-	"github.com/lockbench/lockbench/internal/cpu"
+	"github.com/lockbench/lockbench/internal/system/cpu"
 )
 
 // A backoff paces one wait. It doubles its pause, which keeps losers off the

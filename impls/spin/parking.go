@@ -4,7 +4,7 @@ import (
 	"sync/atomic"
 
 	"github.com/lockbench/lockbench/impls/aqs"
-	"github.com/lockbench/lockbench/internal/cpu"
+	"github.com/lockbench/lockbench/internal/system/cpu"
 )
 
 // A Parking lock spins for about twice as long as spinning has lately needed,

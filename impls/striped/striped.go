@@ -2,7 +2,7 @@
 // on different stripes do not contend.
 package striped
 
-import "github.com/lockbench/lockbench/internal/cpu"
+import "github.com/lockbench/lockbench/internal/system/cpu"
 
 // A Set is a fixed number of locks of type L, such as sync.Mutex. No two share
 // a cache line, or neighbouring stripes would contend after all.

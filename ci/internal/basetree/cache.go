@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"github.com/lockbench/lockbench/ci/internal/git"
-	"github.com/lockbench/lockbench/internal/tool"
+	"github.com/lockbench/lockbench/internal/system/tool"
 )
 
 // Uncached returns flags for go build or go test that compile anew the packages with cgo or assembly, among those

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/lockbench/lockbench/ci/internal/git"
-	"github.com/lockbench/lockbench/internal/tool"
+	"github.com/lockbench/lockbench/internal/system/tool"
 )
 
 // Prepare readies a build of what `go list -deps` lists for args, such as "-test", "--", "./lock". It gets

@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 
 	"github.com/lockbench/lockbench/ci/internal/git"
-	"github.com/lockbench/lockbench/internal/tool"
+	"github.com/lockbench/lockbench/internal/system/tool"
 )
 
 // A Tree is a commit, ready to be built. To build from it, pass the package through

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/tool"
+	"github.com/lockbench/lockbench/internal/system/tool"
 )
 
 // An lfsFile is a path that a repository keeps in Git LFS.

@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/ci"
-	"github.com/lockbench/lockbench/internal/process"
-	"github.com/lockbench/lockbench/internal/shell"
+	"github.com/lockbench/lockbench/internal/system/process"
+	"github.com/lockbench/lockbench/internal/text/shell"
 	"github.com/lockbench/lockbench/runner"
 )
 

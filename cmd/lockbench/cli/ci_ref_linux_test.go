@@ -14,8 +14,8 @@ import (
 	"github.com/gofrs/flock"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/lockbench/lockbench/internal/await"
-	"github.com/lockbench/lockbench/internal/process"
+	"github.com/lockbench/lockbench/internal/system/process"
+	"github.com/lockbench/lockbench/internal/testkit/await"
 )
 
 // relayProject makes the repository dir/repo, with two commits of a program

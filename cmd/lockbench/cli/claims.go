@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/internal/claims"
-	"github.com/lockbench/lockbench/internal/names"
-	"github.com/lockbench/lockbench/internal/texttable"
-	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/cmd/lockbench/internal/claims"
+	"github.com/lockbench/lockbench/internal/text/names"
+	"github.com/lockbench/lockbench/internal/text/texttable"
+	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/plots"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner"

@@ -18,8 +18,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/lockbench/lockbench/impls"
-	"github.com/lockbench/lockbench/internal/names"
-	"github.com/lockbench/lockbench/internal/texttable"
+	"github.com/lockbench/lockbench/internal/text/names"
+	"github.com/lockbench/lockbench/internal/text/texttable"
 	"github.com/lockbench/lockbench/runner"
 )
 

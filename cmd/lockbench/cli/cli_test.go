@@ -13,8 +13,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/lockbench/lockbench/internal/await"
-	"github.com/lockbench/lockbench/internal/brokenlocks"
+	"github.com/lockbench/lockbench/internal/testkit/await"
+	"github.com/lockbench/lockbench/internal/testkit/brokenlocks"
 )
 
 func TestMain(m *testing.M) {

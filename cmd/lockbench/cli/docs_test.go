@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/impls"
-	"github.com/lockbench/lockbench/internal/shell"
+	"github.com/lockbench/lockbench/internal/text/shell"
 	"github.com/lockbench/lockbench/workloads"
 )
 
@@ -116,7 +116,7 @@ func TestDocumentedCommandsRun(t *testing.T) {
 		}
 	}
 	must(0, os.CopyFS(filepath.Join(dir, "results/baselines"), os.DirFS(repository+"/results/baselines")))
-	must(0, os.WriteFile(filepath.Join(dir, "recording.json"), must(os.ReadFile(repository+"/internal/recording/testdata/v1.json")), 0o666))
+	must(0, os.WriteFile(filepath.Join(dir, "recording.json"), must(os.ReadFile(repository+"/internal/program/recording/testdata/v1.json")), 0o666))
 	must(command(t, dir, "lockbench", "show", "recording.json", "--workload-out", "model.yaml").Output())
 	seen := map[string]bool{}
 	for _, match := range documentedCommand.FindAllStringSubmatch(strings.ReplaceAll(lines, "\\\n", ""), -1) {

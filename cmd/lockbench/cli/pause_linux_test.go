@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/await"
-	"github.com/lockbench/lockbench/internal/process"
+	"github.com/lockbench/lockbench/internal/system/process"
+	"github.com/lockbench/lockbench/internal/testkit/await"
 	"github.com/lockbench/lockbench/results"
 )
 

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/ci"
-	"github.com/lockbench/lockbench/internal/recording"
-	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/internal/program/recording"
+	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/plots"
 	"github.com/lockbench/lockbench/results"
 )

@@ -14,12 +14,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/internal/atomicfile"
+	"github.com/lockbench/lockbench/internal/files/atomicfile"
 	"github.com/lockbench/lockbench/internal/program/locks"
 	"github.com/lockbench/lockbench/internal/program/probe"
+	"github.com/lockbench/lockbench/internal/program/recording"
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/program/session"
-	"github.com/lockbench/lockbench/internal/recording"
-	"github.com/lockbench/lockbench/internal/recording/recfile"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner"
 )

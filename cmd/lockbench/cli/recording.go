@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/internal/atomicfile"
-	"github.com/lockbench/lockbench/internal/names"
-	"github.com/lockbench/lockbench/internal/recording"
-	"github.com/lockbench/lockbench/internal/shell"
-	"github.com/lockbench/lockbench/internal/texttable"
+	"github.com/lockbench/lockbench/internal/files/atomicfile"
+	"github.com/lockbench/lockbench/internal/program/recording"
+	"github.com/lockbench/lockbench/internal/text/names"
+	"github.com/lockbench/lockbench/internal/text/shell"
+	"github.com/lockbench/lockbench/internal/text/texttable"
 	"github.com/lockbench/lockbench/results"
 )
 

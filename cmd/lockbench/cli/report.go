@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/internal/recording"
+	"github.com/lockbench/lockbench/internal/program/recording"
 	"github.com/lockbench/lockbench/plots"
 )
 

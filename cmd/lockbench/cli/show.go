@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/internal/recording"
+	"github.com/lockbench/lockbench/internal/program/recording"
 )
 
 func (a *app) showCommand() *cobra.Command {

@@ -13,12 +13,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/internal/program/locks"
+	"github.com/lockbench/lockbench/internal/program/recording"
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/program/rewrite"
 	"github.com/lockbench/lockbench/internal/program/session"
 	"github.com/lockbench/lockbench/internal/program/suite"
-	"github.com/lockbench/lockbench/internal/recording"
-	"github.com/lockbench/lockbench/internal/recording/recfile"
-	"github.com/lockbench/lockbench/internal/shell"
+	"github.com/lockbench/lockbench/internal/text/shell"
 	"github.com/lockbench/lockbench/results"
 )
 

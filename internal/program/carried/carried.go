@@ -14,7 +14,7 @@ import (
 	"golang.org/x/mod/modfile"
 
 	_ "github.com/lockbench/lockbench" // sets embedded.Sources
-	"github.com/lockbench/lockbench/internal/program/embedded"
+	"github.com/lockbench/lockbench/internal/files/embedded"
 )
 
 // Module starts the import path of every package that can be carried.

@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/mod/modfile"
 
-	"github.com/lockbench/lockbench/internal/program/embedded"
+	"github.com/lockbench/lockbench/internal/files/embedded"
 	"github.com/lockbench/lockbench/internal/program/modules"
 )
 

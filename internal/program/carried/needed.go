@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/program/embedded"
+	"github.com/lockbench/lockbench/internal/files/embedded"
 )
 
 type file struct {

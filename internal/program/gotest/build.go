@@ -14,7 +14,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/tool"
+	"github.com/lockbench/lockbench/internal/system/tool"
 )
 
 // A Builder compiles test binaries into a folder of its own.

@@ -11,9 +11,9 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/lockbench/lockbench/internal/names"
 	"github.com/lockbench/lockbench/internal/program/flow"
 	"github.com/lockbench/lockbench/internal/program/source"
+	"github.com/lockbench/lockbench/internal/text/names"
 )
 
 // A Query names packages as `go test -tags Tags Patterns...` in Dir would.

@@ -1,6 +1,6 @@
 package probe
 
-import "github.com/lockbench/lockbench/internal/recording/recfile"
+import "github.com/lockbench/lockbench/internal/program/recording/recfile"
 
 // A use is one goroutine and one lock's index.
 type use struct {

@@ -12,7 +12,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/recording/recfile"
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 )
 
 // PathVariable names the file to write. The probe changes it, so that the program's children leave the file alone.

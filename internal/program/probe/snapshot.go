@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/recording/recfile"
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 )
 
 func allGoroutines(yield func(*goroutine) bool) {

@@ -11,8 +11,8 @@ import (
 
 	"github.com/lockbench/lockbench/internal/program/flow"
 	"github.com/lockbench/lockbench/internal/program/locks"
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/program/source"
-	"github.com/lockbench/lockbench/internal/recording/recfile"
 )
 
 // A probing is what a Change that records adds to its edits.

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/names"
 	"github.com/lockbench/lockbench/internal/program/locks"
 	"github.com/lockbench/lockbench/internal/program/source"
+	"github.com/lockbench/lockbench/internal/text/names"
 )
 
 // decoration is what a stack trace or a profile adds to the name of a method.

@@ -12,8 +12,8 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/lockbench/lockbench/internal/names"
 	"github.com/lockbench/lockbench/internal/program/source"
+	"github.com/lockbench/lockbench/internal/text/names"
 )
 
 // A target is a Candidate as one program sees it.

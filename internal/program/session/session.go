@@ -15,15 +15,15 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/process"
 	"github.com/lockbench/lockbench/internal/program/gotest"
 	"github.com/lockbench/lockbench/internal/program/locks"
 	"github.com/lockbench/lockbench/internal/program/probe"
+	"github.com/lockbench/lockbench/internal/program/recording"
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/program/rewrite"
 	"github.com/lockbench/lockbench/internal/program/suite"
-	"github.com/lockbench/lockbench/internal/recording"
-	"github.com/lockbench/lockbench/internal/recording/recfile"
-	"github.com/lockbench/lockbench/internal/tool"
+	"github.com/lockbench/lockbench/internal/system/process"
+	"github.com/lockbench/lockbench/internal/system/tool"
 )
 
 // A Build is the binaries of one recording: a main package, or the tests of some packages.

@@ -14,10 +14,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/await"
 	"github.com/lockbench/lockbench/internal/program/locks"
-	"github.com/lockbench/lockbench/internal/recording"
-	"github.com/lockbench/lockbench/internal/recording/recfile"
+	"github.com/lockbench/lockbench/internal/program/recording"
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
+	"github.com/lockbench/lockbench/internal/testkit/await"
 )
 
 func compileTruth(t *testing.T) *Build {

@@ -12,7 +12,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/program/gotest"
 	"github.com/lockbench/lockbench/internal/program/modules"
-	"github.com/lockbench/lockbench/internal/tool"
+	"github.com/lockbench/lockbench/internal/system/tool"
 	"github.com/lockbench/lockbench/results"
 )
 

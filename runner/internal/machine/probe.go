@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/lockbench/lockbench/internal/cpu"
+	"github.com/lockbench/lockbench/internal/system/cpu"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner/internal/clock"
 )

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/impls"
-	"github.com/lockbench/lockbench/internal/brokenlocks"
-	"github.com/lockbench/lockbench/internal/goroutine"
+	"github.com/lockbench/lockbench/internal/system/goroutine"
+	"github.com/lockbench/lockbench/internal/testkit/brokenlocks"
 	"github.com/lockbench/lockbench/results"
 )
 

@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/cpu"
+	"github.com/lockbench/lockbench/internal/system/cpu"
 	"github.com/lockbench/lockbench/runner/internal/clock"
 	"github.com/lockbench/lockbench/workloads"
 )

@@ -7,8 +7,8 @@ import (
 
 	hdr "github.com/HdrHistogram/hdrhistogram-go"
 
-	"github.com/lockbench/lockbench/internal/buckets"
-	"github.com/lockbench/lockbench/internal/cpu"
+	"github.com/lockbench/lockbench/internal/files/buckets"
+	"github.com/lockbench/lockbench/internal/system/cpu"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner/internal/offheap"
 )

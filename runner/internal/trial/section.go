@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/lockbench/lockbench/impls"
-	"github.com/lockbench/lockbench/internal/cpu"
+	"github.com/lockbench/lockbench/internal/system/cpu"
 )
 
 // A record counts its writes twice: in its first word, which a write raises

@@ -14,8 +14,8 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/impls"
-	"github.com/lockbench/lockbench/internal/watchdog"
 	"github.com/lockbench/lockbench/results"
+	"github.com/lockbench/lockbench/runner/internal/watchdog"
 	"github.com/lockbench/lockbench/workloads"
 )
 

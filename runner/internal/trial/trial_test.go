@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/impls"
-	"github.com/lockbench/lockbench/internal/brokenlocks"
-	"github.com/lockbench/lockbench/internal/race"
+	"github.com/lockbench/lockbench/internal/testkit/brokenlocks"
+	"github.com/lockbench/lockbench/internal/testkit/race"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner/internal/clock"
 	"github.com/lockbench/lockbench/workloads"

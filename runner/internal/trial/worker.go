@@ -3,7 +3,7 @@ package trial
 import (
 	"time"
 
-	"github.com/lockbench/lockbench/internal/cpu"
+	"github.com/lockbench/lockbench/internal/system/cpu"
 	"github.com/lockbench/lockbench/runner/internal/clock"
 )
 

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/recording/recfile"
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/results"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/shell"
-	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/internal/text/shell"
+	"github.com/lockbench/lockbench/internal/text/units"
 )
 
 // A Finding is something that the figures show, and what to do next.

@@ -7,10 +7,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/names"
-	"github.com/lockbench/lockbench/internal/recording/recfile"
-	"github.com/lockbench/lockbench/internal/texttable"
-	"github.com/lockbench/lockbench/internal/units"
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
+	"github.com/lockbench/lockbench/internal/text/names"
+	"github.com/lockbench/lockbench/internal/text/texttable"
+	"github.com/lockbench/lockbench/internal/text/units"
 )
 
 // Workload writes a workload file that stands for one of the locks.

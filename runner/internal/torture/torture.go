@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/impls"
-	"github.com/lockbench/lockbench/internal/cpu"
-	"github.com/lockbench/lockbench/internal/watchdog"
+	"github.com/lockbench/lockbench/internal/system/cpu"
 	"github.com/lockbench/lockbench/results"
+	"github.com/lockbench/lockbench/runner/internal/watchdog"
 )
 
 // A Check tests one property.

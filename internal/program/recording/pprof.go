@@ -5,7 +5,7 @@ import (
 
 	"github.com/google/pprof/profile"
 
-	"github.com/lockbench/lockbench/internal/recording/recfile"
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 )
 
 // WriteProfile writes the sites for `go tool pprof`. Each is a sample whose caller is its lock.

@@ -15,8 +15,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/lockbench/lockbench/internal/names"
-	"github.com/lockbench/lockbench/internal/textfile"
+	"github.com/lockbench/lockbench/internal/files/textfile"
+	"github.com/lockbench/lockbench/internal/text/names"
 )
 
 const (

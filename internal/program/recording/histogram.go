@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/lockbench/lockbench/internal/recording/recfile"
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 )
 
 // A histogram is pairs of a time and a count, in rising order.

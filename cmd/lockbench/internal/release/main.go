@@ -18,7 +18,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/atomicfile"
+	"github.com/lockbench/lockbench/internal/files/atomicfile"
 )
 
 func main() {

@@ -11,9 +11,9 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/lockbench/lockbench/internal/atomicfile"
-	"github.com/lockbench/lockbench/internal/recording/recfile"
-	"github.com/lockbench/lockbench/internal/textfile"
+	"github.com/lockbench/lockbench/internal/files/atomicfile"
+	"github.com/lockbench/lockbench/internal/files/textfile"
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 )
 
 var firstKey = regexp.MustCompile(`^\s*\{\s*"recording"\s*:`)
