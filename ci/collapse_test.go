@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/testkit/must"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -26,7 +27,7 @@ func TestCollapsesOfTheBaseHideNoSlowdown(t *testing.T) {
 	for round := range 13 {
 		base.Trials[8*2*round].Ops /= 10
 	}
-	if got := must(Compare(base, changed, byThroughput)).Cells[0].Verdict; got != Slower {
+	if got := must.Get(Compare(base, changed, byThroughput)).Cells[0].Verdict; got != Slower {
 		t.Errorf("stored: %s", got)
 	}
 }
@@ -44,7 +45,7 @@ func TestStoredCollapsesAllowForTheCPUAndTheControl(t *testing.T) {
 		}
 		policy := byThroughput
 		policy.RelativeTo = control
-		if c := must(Compare(base, changed, policy)); !passes(c) {
+		if c := must.Get(Compare(base, changed, policy)); !passes(c) {
 			t.Errorf("control %q: %s", control, c.Headline())
 		}
 	}
@@ -56,7 +57,7 @@ func storedGate(seed uint64, most int, speed func(n int, cell results.Cell) floa
 	changed.Plan, changed.Seed = results.Plan{Cells: cellsOf(8, 2)}, int64(seed)
 	m := newMachine(2*seed+1001, 0)
 	gate := Gate{Policy: byThroughput, Budget: time.Minute, MostTrials: most, Progress: func(*results.Trial, int) {}}
-	return must(gate.run(base, []*results.Writer{{Run: changed}}, rig{
+	return must.Get(gate.run(base, []*results.Writer{{Run: changed}}, rig{
 		spent: func() time.Duration { return time.Duration(len(changed.Trials)) * 60 * time.Millisecond },
 		trial: func(_ int, cell results.Cell, round int) (results.Trial, error) {
 			trial := m.trial(0, round, speed(len(changed.Trials), cell))
@@ -95,7 +96,7 @@ func TestAMachineOfTwoSpeedsShowsNoChange(t *testing.T) {
 				run.Trials[i].Ops = uint64(1e6 * speed)
 			}
 		}
-		c := must(Compare(base, changed, byThroughput))
+		c := must.Get(Compare(base, changed, byThroughput))
 		changes += c.Count(Slower) + c.Count(Faster)
 	}
 	if changes > 1 {

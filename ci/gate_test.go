@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/testkit/must"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner"
 )
@@ -56,7 +57,7 @@ func (s simulation) run() (c *Comparison, warnings []string) {
 	s.Progress = func(*results.Trial, int) {}
 	warnings = s.Prepare(outs[1].Run.Header, true)
 	m, spent, each := newMachine(s.seed, 0.01), time.Duration(0), turnTime(outs[1].Run.Header, 1)
-	return must(s.Gate.run(outs[0].Run, outs, rig{
+	return must.Get(s.Gate.run(outs[0].Run, outs, rig{
 		spent: func() time.Duration { return spent },
 		trial: func(side int, cell results.Cell, round int) (results.Trial, error) {
 			spent += each
@@ -100,7 +101,7 @@ func TestADisasterNeverPassesWhateverTheBudget(t *testing.T) {
 		}
 	}
 	for most := 1; most < 25; most++ {
-		c, _ := simulation{Gate: Gate{MostTrials: most, Policy: must(NewPolicy(nil, 0.5, ""))}, cells: cellsOf(2, 2), spoil: slowedBy(12)}.run()
+		c, _ := simulation{Gate: Gate{MostTrials: most, Policy: must.Get(NewPolicy(nil, 0.5, ""))}, cells: cellsOf(2, 2), spoil: slowedBy(12)}.run()
 		if passes(c) || strings.Contains(c.Headline(), "egression in lock0") != (most >= 3) {
 			t.Errorf("--trials %d: %s", most, c.Headline())
 		}
@@ -134,7 +135,7 @@ func TestStoredCollapsesAreCounted(t *testing.T) {
 	for round := range 12 {
 		changed.Trials[8*2*round].Ops /= 10
 	}
-	c, swapped := must(Compare(base, changed, byThroughput)), must(Compare(changed, base, byThroughput))
+	c, swapped := must.Get(Compare(base, changed, byThroughput)), must.Get(Compare(changed, base, byThroughput))
 	if first := c.Cells[0]; first.Verdict != Slower || !strings.Contains(first.Reason, "in 12 of 30 new trials (40%)") || swapped.Cells[0].Verdict != Faster {
 		t.Errorf("%s %s; swapped: %s", c.Headline(), first.Reason, swapped.Headline())
 	}
@@ -150,7 +151,7 @@ func TestAMetricThatLostItsSamplesIsNoPass(t *testing.T) {
 				}
 			}
 		}
-		if c := must(Compare(base, changed, must(NewPolicy([]string{"p99-wait"}, 0, "")))); passes(c) || !strings.HasPrefix(c.Headline(), want) {
+		if c := must.Get(Compare(base, changed, must.Get(NewPolicy([]string{"p99-wait"}, 0, "")))); passes(c) || !strings.HasPrefix(c.Headline(), want) {
 			t.Errorf("%d trials: %s", most, c.Headline())
 		}
 	}
@@ -161,7 +162,7 @@ func TestScalingForCPUSpeedErasesNoChange(t *testing.T) {
 	for i := range changed.Trials {
 		base.Trials[i].Machine.StepNS, changed.Trials[i].Machine.StepNS = 1, 1/speedOf(i%8, 0.7)
 	}
-	if first := must(Compare(base, changed, byThroughput)).Cells[0]; first.Verdict != Slower || math.Abs(*first.Change+0.3) > 0.03 {
+	if first := must.Get(Compare(base, changed, byThroughput)).Cells[0]; first.Verdict != Slower || math.Abs(*first.Change+0.3) > 0.03 {
 		t.Errorf("%s by %v", first.Verdict, *first.Change)
 	}
 }
@@ -191,16 +192,16 @@ func TestEveryGroupIsJudged(t *testing.T) {
 func policyOf(t *testing.T, text string) Policy {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "gate.yaml")
-	must(0, os.WriteFile(path, []byte(text), 0o666))
-	return must(NewPolicy(nil, 0, path))
+	must.Do(os.WriteFile(path, []byte(text), 0o666))
+	return must.Get(NewPolicy(nil, 0, path))
 }
 
 func TestStallsGateAndShortFairnessIsMarked(t *testing.T) {
-	c, _ := simulation{Gate: Gate{Policy: must(NewPolicy([]string{"fairness", "stall"}, 0, ""))}, cells: cellsOf(1, 2), spoil: func(_ *machine, side int, t *results.Trial) {
+	c, _ := simulation{Gate: Gate{Policy: must.Get(NewPolicy([]string{"fairness", "stall"}, 0, ""))}, cells: cellsOf(1, 2), spoil: func(_ *machine, side int, t *results.Trial) {
 		t.WorkerOps, t.MaxStall = []uint64{1, 1}, time.Duration(1+9*side)*time.Millisecond
 	}}.run()
 	var out strings.Builder
-	must(0, c.WriteTable(&out))
+	must.Do(c.WriteTable(&out))
 	if c.Cells[0].Verdict != Slower || c.Cells[0].Metric != "stall" || !strings.Contains(out.String(), "fairness*") || !strings.Contains(out.String(), "time slices") {
 		t.Error(&out)
 	}
@@ -245,14 +246,14 @@ func TestWhatWasNotJudgedShows(t *testing.T) {
 	for strict, want := range map[bool]string{false: `errors="0" skipped="1"`, true: `errors="2" skipped="0"`} {
 		var out strings.Builder
 		c.Strict = strict
-		must(0, c.WriteJUnit(&out))
+		must.Do(c.WriteJUnit(&out))
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("strict %v:\n%s", strict, &out)
 		}
 	}
 	c.Cells[1].Finding = Finding{Verdict: Slower, Metric: "throughput", Threshold: 0.05, Change: new(-0.5)}
 	var out strings.Builder
-	must(0, c.WriteJUnit(&out))
+	must.Do(c.WriteJUnit(&out))
 	if !strings.Contains(out.String(), `past 5%">throughput changed by -50.0%`) {
 		t.Errorf("the failure has no body:\n%s", &out)
 	}

@@ -12,17 +12,11 @@ import (
 	"testing"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/testkit/must"
 	"github.com/lockbench/lockbench/results"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-var byThroughput = must(NewPolicy(nil, 0, ""))
+var byThroughput = must.Get(NewPolicy(nil, 0, ""))
 
 // A machine flips between two states in which contended throughput differs by 40%.
 type machine struct {
@@ -89,7 +83,7 @@ func tally(t *testing.T, gates int, gate func(seed uint64) (base, changed *resul
 	mirror := map[Verdict]Verdict{Faster: Slower, Slower: Faster, Same: Same, Inconclusive: Inconclusive}
 	for seed := range uint64(gates) {
 		base, changed := gate(seed)
-		cells, swapped := must(Compare(base, changed, byThroughput)).Cells, must(Compare(changed, base, byThroughput)).Cells
+		cells, swapped := must.Get(Compare(base, changed, byThroughput)).Cells, must.Get(Compare(changed, base, byThroughput)).Cells
 		for i, cell := range cells {
 			if swapped[i].Verdict != mirror[cell.Verdict] {
 				t.Errorf("seed %d: %s, but swapped %s", seed, cell.Verdict, swapped[i].Verdict)
@@ -116,10 +110,10 @@ func TestInterleavedOnASimulatedMachine(t *testing.T) {
 }
 
 func TestLookingOftenKeepsTheErrorRate(t *testing.T) {
-	policy, wrong := must(NewPolicy(nil, 1e-6, "")), 0
+	policy, wrong := must.Get(NewPolicy(nil, 1e-6, "")), 0
 	for seed := range uint64(100) {
 		base, changed := newMachine(seed, 0.01).interleaved(60, 1)
-		j := must(newJudge(base, changed, policy))
+		j := must.Get(newJudge(base, changed, policy))
 		dockets, alpha, _, _ := j.dockets()
 		if slices.ContainsFunc(dockets, func(d docket) bool { return lookFrom(j.evidence(d), d.rules[0], 0, alpha, "").verdict == Slower }) {
 			wrong++
@@ -135,7 +129,7 @@ func TestAChangeThatDoesNotRecurIsNoRegression(t *testing.T) {
 	for i := range changed.Trials[:8*12] {
 		changed.Trials[i].Ops -= changed.Trials[i].Ops / 4
 	}
-	if c := must(Compare(base, changed, byThroughput)); c.Count(Slower) > 0 {
+	if c := must.Get(Compare(base, changed, byThroughput)); c.Count(Slower) > 0 {
 		t.Error(c.Headline())
 	}
 }
@@ -147,7 +141,7 @@ func TestStoredRunsAreComparedWithinAState(t *testing.T) {
 	if alarms > 0 || caught < 90 || same < 0.5 {
 		t.Errorf("%d false alarms and %d caught in 100 gates; %.2f same", alarms, caught, same)
 	}
-	c := must(Compare(newMachine(1, 0).stored(20, 1), newMachine(2, 0).stored(20, 1), byThroughput))
+	c := must.Get(Compare(newMachine(1, 0).stored(20, 1), newMachine(2, 0).stored(20, 1), byThroughput))
 	if c.Count(Inconclusive) != 8 || !strings.Contains(c.Cells[0].Reason, "matching machine state") {
 		t.Errorf("runs in different states: %s %s", c.Headline(), c.Cells[0].Reason)
 	}
@@ -155,7 +149,7 @@ func TestStoredRunsAreComparedWithinAState(t *testing.T) {
 
 // The noise is a real gate of one binary against itself.
 func TestRecordedNoise(t *testing.T) {
-	recorded := [2]*results.Run{must(results.Open("testdata/noise.base.jsonl.gz")), must(results.Open("testdata/noise.jsonl.gz"))}
+	recorded := [2]*results.Run{must.Get(results.Open("testdata/noise.base.jsonl.gz")), must.Get(results.Open("testdata/noise.jsonl.gz"))}
 	cells := [2][]results.CellTrials{recorded[0].ByCell(), recorded[1].ByCell()}
 	// resample takes a stretch of each cell's rounds for each side.
 	resample := func(seed uint64, paired bool, rounds int, speed float64) (_, _ *results.Run) {
@@ -196,8 +190,8 @@ func TestWhatIsNeverAPass(t *testing.T) {
 		changed := newMachine(3, 0).stored(10, 1)
 		spoil(changed)
 		var out strings.Builder
-		c := must(Compare(newMachine(1, 0).stored(10, 1), changed, byThroughput))
-		if must(0, errors.Join(c.WriteTable(&out), c.WriteJUnit(&out))); !c.Unjudged(false) || !strings.Contains(out.String(), want) || !strings.Contains(out.String(), "<error") {
+		c := must.Get(Compare(newMachine(1, 0).stored(10, 1), changed, byThroughput))
+		if must.Do(errors.Join(c.WriteTable(&out), c.WriteJUnit(&out))); !c.Unjudged(false) || !strings.Contains(out.String(), want) || !strings.Contains(out.String(), "<error") {
 			t.Errorf("want no verdict for %q:\n%s", want, &out)
 		}
 	}
@@ -208,7 +202,7 @@ func TestRatiosToAControlCrossMachines(t *testing.T) {
 	changed.Host.CPU, changed.Build.GoVersion = "another", "go2"
 	policy := byThroughput
 	policy.RelativeTo = "lock7"
-	c := must(Compare(base, changed, policy))
+	c := must.Get(Compare(base, changed, policy))
 	if len(c.Cells) != 7 || c.Cells[0].Verdict != Slower || c.Count(Slower) != 1 || !strings.Contains(strings.Join(c.Warnings, ""), "Go version differs") {
 		t.Errorf("%s %q", c.Headline(), c.Warnings)
 	}
@@ -217,7 +211,7 @@ func TestRatiosToAControlCrossMachines(t *testing.T) {
 func TestThresholdsPerMetricAndCell(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "gate.yaml")
 	readPolicy := func(text string) (Policy, error) {
-		must(0, os.WriteFile(path, []byte(text), 0o666))
+		must.Do(os.WriteFile(path, []byte(text), 0o666))
 		return NewPolicy(nil, 0, path)
 	}
 	base, changed := newMachine(1, 0).interleaved(60, 0.8)
@@ -226,7 +220,7 @@ func TestThresholdsPerMetricAndCell(t *testing.T) {
 			trial.Allocs = trial.Ops
 		}
 	}
-	c := must(Compare(base, changed, must(readPolicy("\ufeffAllocs: 10 %\r\ncells:\r\n- {impl: lock0, procs: 2, throughput: 40%}\r\n- {impl: gone, allocs: off}"))))
+	c := must.Get(Compare(base, changed, must.Get(readPolicy("\ufeffAllocs: 10 %\r\ncells:\r\n- {impl: lock0, procs: 2, throughput: 40%}\r\n- {impl: gone, allocs: off}"))))
 	if c.Cells[0].Verdict != Same || c.Cells[1].Verdict != Slower || c.Cells[1].Metric != "allocs" || !strings.Contains(c.Warnings[0], "gate.yaml:4: this entry matches no cell") {
 		t.Errorf("%s %q", c.Headline(), c.Warnings)
 	}
@@ -249,7 +243,7 @@ func TestASlowdownOfJustTheThresholdSeldomPasses(t *testing.T) {
 	passed := 0
 	for seed := range uint64(400) {
 		base, changed := newMachine(seed, 0.01).interleaved(40, 0.95)
-		if must(Compare(base, changed, byThroughput)).Cells[0].Verdict == Same {
+		if must.Get(Compare(base, changed, byThroughput)).Cells[0].Verdict == Same {
 			passed++
 		}
 	}

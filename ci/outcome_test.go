@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/testkit/must"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -26,7 +27,7 @@ func TestACellThatWentUnseenIsNoPass(t *testing.T) {
 		changed.Plan.Cells = cellsOf(8, 2)
 		base.Plan = changed.Plan
 		changed.Trials = slices.DeleteFunc(changed.Trials, func(t results.Trial) bool { return t.Cell.Impl == "lock0" && t.Round >= pairs })
-		if c := must(Compare(base, changed, byThroughput)); passes(c) != (pairs == 3) || strings.HasPrefix(c.Headline(), "No verdict:") == passes(c) {
+		if c := must.Get(Compare(base, changed, byThroughput)); passes(c) != (pairs == 3) || strings.HasPrefix(c.Headline(), "No verdict:") == passes(c) {
 			t.Errorf("%d pairs: %s", pairs, c.Headline())
 		}
 	}
@@ -44,7 +45,7 @@ func TestStoredCellsWithoutAMatchingState(t *testing.T) {
 				changed.Trials[i] = trial
 			}
 		}
-		if c := must(Compare(base, changed, byThroughput)); passes(c) != test.pass || !strings.HasPrefix(c.Headline(), "No verdict") {
+		if c := must.Get(Compare(base, changed, byThroughput)); passes(c) != test.pass || !strings.HasPrefix(c.Headline(), "No verdict") {
 			t.Errorf("%+v: %s", test, c.Headline())
 		}
 	}
@@ -55,7 +56,7 @@ func TestCompareRepeatsAStoredGate(t *testing.T) {
 		c, base, changed := storedGate(0, most, func(_ int, cell results.Cell) float64 {
 			return map[bool]float64{true: 0.7, false: 1}[cell.Impl == "lock0"]
 		})
-		if again := must(Compare(base, changed, byThroughput)); c.Cells[0].Verdict != want || !reflect.DeepEqual(c, again) {
+		if again := must.Get(Compare(base, changed, byThroughput)); c.Cells[0].Verdict != want || !reflect.DeepEqual(c, again) {
 			t.Errorf("ci: %s compare: %s", c.Headline(), again.Headline())
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/testkit/must"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -31,7 +32,7 @@ func TestStarvationIsJudgedOnlyBetweenEqualWindows(t *testing.T) {
 		for i := range changed.Trials {
 			changed.Trials[i].Overtaken = time.Second / 2
 		}
-		c := must(Compare(base, changed, byThroughput))
+		c := must.Get(Compare(base, changed, byThroughput))
 		if c.Cells[0].Verdict != want || strings.Contains(strings.Join(c.Warnings, ""), "Starvation is not judged") != (want == Same) {
 			t.Errorf("base of %s: %s %q", window, c.Headline(), c.Warnings)
 		}

@@ -12,15 +12,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/testkit/must"
 	"github.com/lockbench/lockbench/results"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 const hostile = `<script>a|b"é锁</script>`
 
@@ -30,8 +24,8 @@ func sweep(holds []string, waitNS int64, edit func(*results.Trial)) *results.Sum
 		Command: []string{"run", "--out", "x", "--force", "--workload", "it's.yaml"}, Seed: 7, Host: results.Host{UsableCPUs: 1}, Calibration: results.Calibration{StepNS: 1},
 	}}}
 	h := results.NewHDR()
-	must(0, h.RecordValues(waitNS, 1000))
-	times := results.ByAccess[results.Histogram]{Write: must(new(results.Encoder).Encode(h))}
+	must.Do(h.RecordValues(waitNS, 1000))
+	times := results.ByAccess[results.Histogram]{Write: must.Get(new(results.Encoder).Encode(h))}
 	for round := range 6 {
 		for i, hold := range holds {
 			for procs := 1; procs <= len(holds); procs++ {
@@ -42,14 +36,14 @@ func sweep(holds []string, waitNS int64, edit func(*results.Trial)) *results.Sum
 						Status: results.OK, Window: time.Second, CPU: time.Second, At: time.Unix(int64(len(run.Trials)), 0),
 						Measure: results.Measure{Ops: ops, WorkerOps: []uint64{ops / 2, ops / 2}, Wait: times, Latency: times},
 					}
-					must(0, trial.SetPercentiles(run.Calibration))
+					must.Do(trial.SetPercentiles(run.Calibration))
 					edit(&trial)
 					run.Trials = append(run.Trials, trial)
 				}
 			}
 		}
 	}
-	return must(results.Summarize(run))
+	return must.Get(results.Summarize(run))
 }
 
 func asIs(*results.Trial) {}
@@ -99,7 +93,7 @@ func TestEveryKindDrawsAwkwardDataTheSameEachTime(t *testing.T) {
 					return
 				}
 				svg, warnings, err := figure.render("svg")
-				if again, _, _ := must(New(kind, summary, options)).render("svg"); err != nil || !bytes.Equal(svg, again) {
+				if again, _, _ := must.Get(New(kind, summary, options)).render("svg"); err != nil || !bytes.Equal(svg, again) {
 					t.Fatalf("%v, or two drawings differ", err)
 				}
 				if text := textOf(t, svg); !strings.Contains(text, hostile) || name == "a failed cell" && !strings.Contains(text, "(hang)") {
@@ -119,7 +113,7 @@ func TestWhatIsNotOnAnAxisBecomesPanels(t *testing.T) {
 		"hold 0;hold 1us;": {}, "GOMAXPROCS 1;GOMAXPROCS 2 (oversubscribed);": {X: "hold"}, ";": {Where: []string{"hold=1000ns"}},
 	} {
 		got := ""
-		for _, p := range must(New("throughput", summary, options)).panels {
+		for _, p := range must.Get(New("throughput", summary, options)).panels {
 			got += p.title + ";"
 		}
 		if got != want {
@@ -147,22 +141,22 @@ func TestSaveWritesEachFormatOrLeavesTheFile(t *testing.T) {
 	summary := sweep(twoHolds, 100, asIs)
 	for extension, magic := range map[string]string{".svg": "<?xml", ".PNG": "\x89PNG", ".pdf": "%PDF"} {
 		path := filepath.Join(t.TempDir(), "plot"+extension)
-		must(must(New("throughput", summary, Options{})).Save(path))
-		if _, err := must(New("throughput", summary, Options{Width: 100})).Save(path); err == nil || !strings.Contains(err.Error(), "--width of at least") {
+		must.Get(must.Get(New("throughput", summary, Options{})).Save(path))
+		if _, err := must.Get(New("throughput", summary, Options{Width: 100})).Save(path); err == nil || !strings.Contains(err.Error(), "--width of at least") {
 			t.Errorf("got %v", err)
 		}
-		if !bytes.HasPrefix(must(os.ReadFile(path)), []byte(magic)) {
+		if !bytes.HasPrefix(must.Get(os.ReadFile(path)), []byte(magic)) {
 			t.Errorf("%s is not what its name says", path)
 		}
 	}
 }
 
 func TestReport(t *testing.T) {
-	report := Report{Title: hostile, Sections: []Section{must(NewSection("run", sweep(twoHolds, 100, asIs)))}}
+	report := Report{Title: hostile, Sections: []Section{must.Get(NewSection("run", sweep(twoHolds, 100, asIs)))}}
 	for _, name := range []string{"r.html", "a (b).md"} {
 		path := filepath.Join(t.TempDir(), name)
-		must(report.Save(path))
-		text := string(must(os.ReadFile(path)))
+		must.Get(report.Save(path))
+		text := string(must.Get(os.ReadFile(path)))
 		for _, want := range []string{"second overtakes first between hold 0", "wins 2 of 4 scenarios outright", "&lt;script&gt;", "s.yaml", "--seed 7"} {
 			if !strings.Contains(text, want) {
 				t.Errorf("%s lacks %q", name, want)
@@ -173,7 +167,7 @@ func TestReport(t *testing.T) {
 				t.Errorf("%s has %q", name, unwanted)
 			}
 		}
-		if figures := len(must(os.ReadDir(filepath.Dir(path)))) - 1; figures != strings.Count(text, "![") {
+		if figures := len(must.Get(os.ReadDir(filepath.Dir(path)))) - 1; figures != strings.Count(text, "![") {
 			t.Errorf("%s: %d files beside it", name, figures)
 		}
 	}

@@ -9,13 +9,17 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/lockbench/lockbench/results/internal/summary"
+
+	"github.com/lockbench/lockbench/internal/testkit/must"
 )
 
 // timesOf is a histogram of writes that all took ns.
 func timesOf(ns, count int64) ByAccess[Histogram] {
 	h := NewHDR()
-	must(0, h.RecordValues(ns, count))
-	return ByAccess[Histogram]{Write: must(new(Encoder).Encode(h))}
+	must.Do(h.RecordValues(ns, count))
+	return ByAccess[Histogram]{Write: must.Get(new(Encoder).Encode(h))}
 }
 
 // steady makes ten trials of each implementation, whose throughput is as given, and edits them.
@@ -34,7 +38,7 @@ func steady(throughputs map[string]uint64, edit func(*Trial)) *Run {
 
 func tableOf(s *Summary) string {
 	var out bytes.Buffer
-	must(0, s.WriteTable(&out))
+	must.Do(s.WriteTable(&out))
 	return strings.Join(strings.Fields(out.String()), " ")
 }
 
@@ -48,7 +52,7 @@ func wantAll(t *testing.T, text string, phrases ...string) {
 }
 
 func TestTablesShowLatencyAndOnRequestWait(t *testing.T) {
-	s := must(Summarize(steady(map[string]uint64{"a": 1000}, func(t *Trial) { t.Wait, t.Latency, t.MaxStall = timesOf(19, 100), timesOf(1800, 100), 500 })))
+	s := must.Get(Summarize(steady(map[string]uint64{"a": 1000}, func(t *Trial) { t.Wait, t.Latency, t.MaxStall = timesOf(19, 100), timesOf(1800, 100), 500 })))
 	wantAll(t, tableOf(s), "lat. p99 stall", "1.8 µs 1.8 µs 1.8 µs") // no stall is shorter than a latency
 	s.ShowWait = true
 	wantAll(t, tableOf(s), "wait p99 stall", "19 ns 19 ns")
@@ -68,10 +72,10 @@ func TestGroupsAreWeighted(t *testing.T) {
 			}
 		})
 		path := filepath.Join(t.TempDir(), "r.jsonl")
-		must(0, Save(path, run))
-		cell := must(Summarize(run)).Cells[0]
-		for _, p99 := range []*float64{cell.Latency.All.P99, cell.Trials[0].LatencyP99, must(OpenWithoutHistograms(path)).Trials[0].LatencyP99} {
-			if got := orDash(p99, func(ns float64) string { return fmt.Sprint(ns) }); strings.Replace(got, "-", "withheld", 1) != test.want {
+		must.Do(Save(path, run))
+		cell := must.Get(Summarize(run)).Cells[0]
+		for _, p99 := range []*float64{cell.Latency.All.P99, cell.Trials[0].LatencyP99, must.Get(OpenWithoutHistograms(path)).Trials[0].LatencyP99} {
+			if got := summary.OrDash(p99, func(ns float64) string { return fmt.Sprint(ns) }); strings.Replace(got, "-", "withheld", 1) != test.want {
 				t.Errorf("%s: a p99 of %s, want %s", name, got, test.want)
 			}
 		}
@@ -80,7 +84,7 @@ func TestGroupsAreWeighted(t *testing.T) {
 
 func TestStarvationIsMarkedAndNeverCrownedInSilence(t *testing.T) {
 	for workers, want := range map[int]bool{2: true, 64: false} { // 64 on 2 CPUs wait that long for a time slice
-		s := must(Summarize(steady(map[string]uint64{"greedy": 2000, "mutex": 1000}, func(t *Trial) {
+		s := must.Get(Summarize(steady(map[string]uint64{"greedy": 2000, "mutex": 1000}, func(t *Trial) {
 			t.Cell.Procs, t.Cell.Workers = 2, workers
 			if t.Cell.Impl == "greedy" {
 				t.MaxStall, t.Overtaken = 226*time.Millisecond, 226*time.Millisecond
@@ -96,7 +100,7 @@ func TestStarvationIsMarkedAndNeverCrownedInSilence(t *testing.T) {
 }
 
 func TestTheBestDropInIsNamed(t *testing.T) {
-	s := must(Summarize(steady(map[string]uint64{"cas": 4000, "seqlock": 3000, "spin": 2000, "mutex": 1000}, func(*Trial) {})))
+	s := must.Get(Summarize(steady(map[string]uint64{"cas": 4000, "seqlock": 3000, "spin": 2000, "mutex": 1000}, func(*Trial) {})))
 	wantAll(t, tableOf(s), "1 cas †", "cas needs the data split by key.", "drop-in replacements for one lock, spin is fastest, 2.00× as fast as mutex.")
 }
 
@@ -112,7 +116,7 @@ func TestEqualLocksSeldomGetAFalseRank(t *testing.T) {
 			}
 			cells = append(cells, cell)
 		}
-		if slices.ContainsFunc(rank(cells).Places, func(p Place) bool { return p.Best > 1 }) {
+		if slices.ContainsFunc(Rankings(cells)[0].Places, func(p Place) bool { return p.Best > 1 }) {
 			wrong++
 		}
 	}
@@ -127,19 +131,19 @@ func TestWhatACoarseClockCannotCarry(t *testing.T) {
 		t.Latency, t.MaxStall, t.CPU = timesOf(map[string]int64{"middling": 4e6, "worst": 9e6}[t.Cell.Impl], 1000), 500_000, 15625*time.Microsecond
 	})
 	run.Calibration.ClockTickNS = 500_000
-	s := must(Summarize(run))
+	s := must.Get(Summarize(run))
 	wantAll(t, tableOf(s), "1 best 1k 1k <2 ms <2 ms", "best is lowest in p99 latency (too short for the clock), over 2.00× lower than middling.")
 	if best := s.Cells[0]; best.MaxStallNS != nil || best.CPUPerOp != nil || best.Intervals["stall"] != nil || !best.CoarseClock {
 		t.Errorf("%+v", best)
 	}
 	run.Plan.SLO = &SLO{99, 50 * time.Microsecond}
-	if slo := must(Summarize(run)).SLO[0]; slo.MaxRate != nil || slo.Missed != nil || !strings.Contains(slo.Withheld, "cannot judge a latency under 2 ms") {
+	if slo := must.Get(Summarize(run)).SLO[0]; slo.MaxRate != nil || slo.Missed != nil || !strings.Contains(slo.Withheld, "cannot judge a latency under 2 ms") {
 		t.Errorf("%+v", slo)
 	}
 }
 
 func TestAShortWindowWithholdsAndALateTimerWarns(t *testing.T) {
-	s := must(Summarize(steady(map[string]uint64{"a": 1000, "b": 1000}, func(t *Trial) {
+	s := must.Get(Summarize(steady(map[string]uint64{"a": 1000, "b": 1000}, func(t *Trial) {
 		t.Cell.Params = map[string]string{"hold": "50us", "hold-mode": "sleep"}
 		t.Delays = []Delay{{Param: "hold", Asked: 50 * time.Microsecond, Took: time.Millisecond}}
 		if t.Cell.Impl == "a" {
@@ -153,7 +157,7 @@ func TestAShortWindowWithholdsAndALateTimerWarns(t *testing.T) {
 }
 
 func TestTheBackgroundsCPUIsNotTheLocks(t *testing.T) {
-	cell := must(Summarize(steady(map[string]uint64{"a": 1e6}, func(t *Trial) {
+	cell := must.Get(Summarize(steady(map[string]uint64{"a": 1e6}, func(t *Trial) {
 		t.CPU, t.Background = 2*time.Second, &BackgroundMeasure{8, 1400 * time.Millisecond, 1500 * time.Millisecond}
 	}))).Cells[0]
 	if *cell.CPUPerOp != 500 || cell.Background.CPUs.Median != 1.4 {
@@ -163,13 +167,13 @@ func TestTheBackgroundsCPUIsNotTheLocks(t *testing.T) {
 
 func TestLoadThatCannotBeReadIsNotZero(t *testing.T) {
 	var out bytes.Buffer
-	must(0, must(Summarize(steady(map[string]uint64{"a": 1}, func(t *Trial) { t.Machine.LoadUnknown = true }))).WriteJSON(&out))
+	must.Do(must.Get(Summarize(steady(map[string]uint64{"a": 1}, func(t *Trial) { t.Machine.LoadUnknown = true }))).WriteJSON(&out))
 	wantAll(t, out.String(), `"other_cpus": null`, `"steal_cpus": null`, `"throttled_cpus": 0`)
 }
 
 func TestAShortWindowTellsStarvationOnlyIfAProcessorWasIdle(t *testing.T) {
 	for cpu, starved := range map[time.Duration]bool{110 * time.Millisecond: true, 200 * time.Millisecond: false} {
-		s := must(Summarize(steady(map[string]uint64{"a": 1000}, func(t *Trial) {
+		s := must.Get(Summarize(steady(map[string]uint64{"a": 1000}, func(t *Trial) {
 			t.Cell.Procs, t.Cell.Workers, t.CPU = 2, 8, cpu
 			t.Window, t.MaxStall, t.Overtaken = 100*time.Millisecond, 100*time.Millisecond, 100*time.Millisecond
 		})))
@@ -181,7 +185,7 @@ func TestAShortWindowTellsStarvationOnlyIfAProcessorWasIdle(t *testing.T) {
 
 func TestLuckyTrialsDoNotSpeakForACollapsedLock(t *testing.T) {
 	round := 0
-	cell := must(Summarize(steady(map[string]uint64{"a": 20}, func(t *Trial) {
+	cell := must.Get(Summarize(steady(map[string]uint64{"a": 20}, func(t *Trial) {
 		round++
 		if round <= 3 {
 			t.Ops, t.Latency, t.LatencyP99 = 1e6, timesOf(130, 10_000), new(130.0)

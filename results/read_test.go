@@ -10,43 +10,40 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/lockbench/lockbench/results/internal/store"
+
+	"github.com/lockbench/lockbench/internal/testkit/must"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // firstRelease is a real file of format 1. Every later release must open it whole.
-func firstRelease() string { return string(must(os.ReadFile("testdata/v1.jsonl"))) }
+func firstRelease() string { return string(must.Get(os.ReadFile("testdata/v1.jsonl"))) }
 
-func parse(text string) (*Run, error) { return read(strings.NewReader(text), true) }
+func parse(text string) (*Run, error) { return store.Read(strings.NewReader(text), true) }
 
 func zipped(text string) string {
 	var out bytes.Buffer
 	w := gzip.NewWriter(&out)
-	must(io.WriteString(w, text))
-	must(0, w.Close())
+	must.Get(io.WriteString(w, text))
+	must.Do(w.Close())
 	return out.String()
 }
 
 func utf16(text string, order unicode.Endianness, mark unicode.BOMPolicy) string {
-	return must(unicode.UTF16(order, mark).NewEncoder().String(text))
+	return must.Get(unicode.UTF16(order, mark).NewEncoder().String(text))
 }
 
 func TestFormat1SurvivesReadingAndSaving(t *testing.T) {
 	path := t.TempDir() + "/copy.jsonl"
-	must(0, Save(path, must(parse(firstRelease()))))
-	if saved := string(must(os.ReadFile(path))); saved != firstRelease() {
+	must.Do(Save(path, must.Get(parse(firstRelease()))))
+	if saved := string(must.Get(os.ReadFile(path))); saved != firstRelease() {
 		t.Error(cmp.Diff(firstRelease(), saved))
 	}
 }
 
 func TestFilesThatWentThroughEditorsOpenTheSame(t *testing.T) {
 	text := firstRelease()
-	want := must(parse(text))
+	want := must.Get(parse(text))
 	windows := strings.ReplaceAll(text, "\n", "\r\n")
 	for name, variant := range map[string]string{
 		"CRLF": windows, "BOM": "\ufeff" + text, "blank lines": "\n" + strings.ReplaceAll(text, "\n", "\n \n"), "no last newline": strings.TrimSpace(text),
@@ -95,21 +92,10 @@ func TestDamagedAndForeignFilesNameTheCause(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	run := must(parse(text))
+	run := must.Get(parse(text))
 	run.Trials[0].Groups[0].Wait.Read[20] ^= 0xff
 	if _, err := Summarize(run); err == nil || !strings.Contains(err.Error(), "histogram is damaged") {
 		t.Errorf("got %v", err)
-	}
-}
-
-func TestAFullDiskIsReported(t *testing.T) {
-	full, err := os.OpenFile("/dev/full", os.O_WRONLY, 0)
-	if err != nil {
-		t.Skip("this system has no /dev/full")
-	}
-	w := Writer{&Run{}, full}
-	if err := w.Append(Trial{}); err == nil || len(w.Run.Trials) > 0 || w.Close() != nil {
-		t.Errorf("got %v, and %d trials counted as saved", err, len(w.Run.Trials))
 	}
 }
 

@@ -19,20 +19,24 @@ import (
 	hdr "github.com/HdrHistogram/hdrhistogram-go"
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/perf/benchfmt"
+
+	"github.com/lockbench/lockbench/results/internal/hist"
+
+	"github.com/lockbench/lockbench/internal/testkit/must"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden files")
 
 func TestOutputsOfFormat1(t *testing.T) {
-	s := must(Summarize(must(parse(firstRelease()))))
+	s := must.Get(Summarize(must.Get(parse(firstRelease()))))
 	for name, write := range map[string]func(w io.Writer) error{"txt": s.WriteTable, "json": s.WriteJSON, "csv": s.WriteCSV, "md": s.WriteMarkdown} {
 		var out bytes.Buffer
-		must(0, write(&out))
+		must.Do(write(&out))
 		path := "testdata/v1.golden." + name
 		if *update {
-			must(0, os.WriteFile(path, out.Bytes(), 0o666))
+			must.Do(os.WriteFile(path, out.Bytes(), 0o666))
 		}
-		if diff := cmp.Diff(string(must(os.ReadFile(path))), out.String()); diff != "" {
+		if diff := cmp.Diff(string(must.Get(os.ReadFile(path))), out.String()); diff != "" {
 			t.Errorf("%s:\n%s", name, diff)
 		}
 	}
@@ -41,14 +45,14 @@ func TestOutputsOfFormat1(t *testing.T) {
 func TestHistogramsAgreeWithTheLibrary(t *testing.T) {
 	rng, h := rand.New(rand.NewPCG(1, 1)), NewHDR()
 	for range 100_000 {
-		must(0, h.RecordValue(int64(math.Pow(float64(LongestSample), rng.Float64()))-1))
+		must.Do(h.RecordValue(int64(math.Pow(float64(LongestSample), rng.Float64())) - 1))
 	}
-	ours := must(new(Encoder).Encode(h))
-	if !must(hdr.Decode(base64.StdEncoding.AppendEncode(nil, ours))).Equals(h) {
+	ours := must.Get(new(Encoder).Encode(h))
+	if !must.Get(hdr.Decode(base64.StdEncoding.AppendEncode(nil, ours))).Equals(h) {
 		t.Error("the library reads our encoding differently")
 	}
-	theirs := must(base64.StdEncoding.AppendDecode(nil, must(h.Encode(hdr.V2CompressedEncodingCookieBase))))
-	d := must(new(pooler).pool([]weighted{{ours, 1}, {theirs, 1}}))
+	theirs := must.Get(base64.StdEncoding.AppendDecode(nil, must.Get(h.Encode(hdr.V2CompressedEncodingCookieBase))))
+	d := must.Get(new(hist.Pooler).Pool([]hist.Weighted{{Histogram: ours, Weight: 1}, {Histogram: theirs, Weight: 1}}))
 	for _, percentile := range []float64{1, 50, 90, 99, 99.9} {
 		if got, want := *d.Percentile(percentile), float64(h.ValueAtPercentile(percentile)); got != want {
 			t.Errorf("p%v is %v, want %v", percentile, got, want)
@@ -60,13 +64,13 @@ func TestHistogramsAgreeWithTheLibrary(t *testing.T) {
 }
 
 func TestOtherToolsReadTheExports(t *testing.T) {
-	run := must(parse(firstRelease()))
+	run := must.Get(parse(firstRelease()))
 	for i := range run.Trials {
 		run.Trials[i].Cell.Workload = "=cmd() -64"
 	}
-	s := must(Summarize(run))
+	s := must.Get(Summarize(run))
 	var bench, log, table bytes.Buffer
-	must(0, errors.Join(s.WriteBenchfmt(&bench), s.WriteHlog(&log), s.WriteCSV(&table)))
+	must.Do(errors.Join(s.WriteBenchfmt(&bench), s.WriteHlog(&log), s.WriteCSV(&table)))
 
 	count := 0
 	for records := benchfmt.NewReader(&bench, ""); records.Scan(); {
@@ -80,11 +84,11 @@ func TestOtherToolsReadTheExports(t *testing.T) {
 	if count != len(run.Trials) {
 		t.Errorf("%d benchmark lines for %d trials", count, len(run.Trials))
 	}
-	h := must(hdr.NewHistogramLogReader(&log).NextIntervalHistogram())
+	h := must.Get(hdr.NewHistogramLogReader(&log).NextIntervalHistogram())
 	if want := s.Cells[0].Wait.Read; float64(h.ValueAtPercentile(50)) != *want.P50 || float64(h.Max()) != *want.Max {
 		t.Errorf("%s has %d samples up to %d, want %+v", h.Tag(), h.TotalCount(), h.Max(), want)
 	}
-	if workload := must(csv.NewReader(&table).ReadAll())[1][1]; workload[0] == '=' {
+	if workload := must.Get(csv.NewReader(&table).ReadAll())[1][1]; workload[0] == '=' {
 		t.Errorf("%q is a formula", workload)
 	}
 }
@@ -108,7 +112,7 @@ func TestOnlyWhatTheDataSeparateIsRanked(t *testing.T) {
 		"No winner: it takes 4 trials to rank 2, so raise --trials.": {"a": {500, 500, 500}, "mutex": slow},
 		"No winner: the data cannot separate a and b.":               {"a": {1011, 1012, 1013, 1014}, "b": {1001, 1002, 1003, 1004}},
 	} {
-		if got := rank(must(Summarize(runOf(throughputs))).Cells).Verdict(); got != want {
+		if got := Rankings(must.Get(Summarize(runOf(throughputs))).Cells)[0].Verdict(); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
@@ -117,15 +121,15 @@ func TestOnlyWhatTheDataSeparateIsRanked(t *testing.T) {
 func TestAFailedCellHasNoFigures(t *testing.T) {
 	run := runOf(map[string][]uint64{"a": {1, 2, 3}})
 	run.Trials[2].Status = Violation
-	if cell := must(Summarize(run)).Cells[0]; cell.Status != Violation || cell.OpsPerSec != nil {
+	if cell := must.Get(Summarize(run)).Cells[0]; cell.Status != Violation || cell.OpsPerSec != nil {
 		t.Errorf("%+v", cell)
 	}
 }
 
 func TestACoarseClockWithholdsLatencies(t *testing.T) {
-	run := must(parse(firstRelease()))
+	run := must.Get(parse(firstRelease()))
 	run.Calibration.ClockTickNS = 1e6
-	s := must(Summarize(run))
+	s := must.Get(Summarize(run))
 	if s.Cells[0].Wait.All.P50 != nil || !strings.Contains(strings.Join(s.Warnings, " "), "clock ticks every 1 ms") {
 		t.Errorf("%+v, %q", s.Cells[0].Wait.All, s.Warnings)
 	}

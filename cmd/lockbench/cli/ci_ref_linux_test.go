@@ -16,6 +16,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/system/process"
 	"github.com/lockbench/lockbench/internal/testkit/await"
+	"github.com/lockbench/lockbench/internal/testkit/must"
 )
 
 // relayProject makes the repository dir/repo, with two commits of a program
@@ -28,8 +29,8 @@ func relayProject(t *testing.T) (dir string) {
 	setup := command(t, dir, "sh", "-ec", `git init -q repo; cd repo; printf 'module relay\ngo 1.26\n' >go.mod; cat >main.go; git add -A
 		for name in one two; do git -c user.name=test -c user.email=test@example.com -c commit.gpgSign=false commit -q --allow-empty -m $name; done`)
 	setup.Stdin = strings.NewReader(fmt.Sprintf(`package main; import ("os"; "syscall")
-		func main() { panic(syscall.Exec(%q, append([]string{"lockbench"}, os.Args[1:]...), os.Environ())) }`, must(exec.LookPath("lockbench"))))
-	must(setup.Output())
+		func main() { panic(syscall.Exec(%q, append([]string{"lockbench"}, os.Args[1:]...), os.Environ())) }`, must.Get(exec.LookPath("lockbench"))))
+	must.Get(setup.Output())
 	return dir
 }
 
@@ -37,34 +38,34 @@ func TestAGateAgainstARefIsOneJobThatHoldsTheMachine(t *testing.T) {
 	t.Parallel()
 	dir := relayProject(t)
 	machine := flock.New(filepath.Join(dir, "lockbench.lock"))
-	must(0, machine.Lock())
+	must.Do(machine.Lock())
 	gate := command(t, dir, strings.Fields("lockbench ci --base-ref HEAD --impl mutex --procs 1 --duration 1m --budget 24h --out ../r.jsonl")...)
 	gate.Dir, gate.SysProcAttr = filepath.Join(dir, "repo"), &syscall.SysProcAttr{Setpgid: true}
-	stderr := must(gate.StderrPipe())
-	must(0, gate.Start())
-	if start := make([]byte, len("Waiting")); must(io.ReadFull(stderr, start)) > 0 && string(start) != "Waiting" {
+	stderr := must.Get(gate.StderrPipe())
+	must.Do(gate.Start())
+	if start := make([]byte, len("Waiting")); must.Get(io.ReadFull(stderr, start)) > 0 && string(start) != "Waiting" {
 		t.Errorf("on a machine that is taken, it began with %q", start)
 	}
-	must(0, machine.Unlock())
+	must.Do(machine.Unlock())
 	await.True(t, "it measures", func() bool { return lineCount(filepath.Join(dir, "r.jsonl")) > 0 })
-	if must(machine.TryLock()) {
+	if must.Get(machine.TryLock()) {
 		t.Error("the machine is free while it measures")
 	}
 
 	// The terminal signals the job's process group, and under tostop lets only that write.
 	children, _ := childrenOf(gate.Process.Pid)
-	must(0, syscall.Kill(-gate.Process.Pid, syscall.SIGTSTP))
+	must.Do(syscall.Kill(-gate.Process.Pid, syscall.SIGTSTP))
 	await.True(t, "the new side has stopped", func() bool { return process.IsStopped(children[0]) })
-	must(0, syscall.Kill(-gate.Process.Pid, syscall.SIGCONT))
-	must(0, syscall.Kill(-gate.Process.Pid, syscall.SIGINT))
-	said := string(must(io.ReadAll(stderr)))
+	must.Do(syscall.Kill(-gate.Process.Pid, syscall.SIGCONT))
+	must.Do(syscall.Kill(-gate.Process.Pid, syscall.SIGINT))
+	said := string(must.Get(io.ReadAll(stderr)))
 	if code := exitStatus(gate.Wait()); code != 130 || !strings.Contains(said, "r.base.jsonl") {
 		t.Errorf("exit status %d:\n%s", code, said)
 	}
 	if !strings.Contains(said, "Warning: The base HEAD is checked out") {
 		t.Errorf("no warning that both sides are one commit:\n%s", said)
 	}
-	if left := must(filepath.Glob(filepath.Join(dir, "lockbench-*"))); len(left) > 0 {
+	if left := must.Get(filepath.Glob(filepath.Join(dir, "lockbench-*"))); len(left) > 0 {
 		t.Errorf("it left %v", left)
 	}
 }
@@ -80,14 +81,14 @@ func TestTheActionGatesAShallowClone(t *testing.T) {
 			}
 		}
 	}
-	must(0, yaml.Unmarshal(must(os.ReadFile(repository+"/ci/action.yml")), &action))
+	must.Do(yaml.Unmarshal(must.Get(os.ReadFile(repository+"/ci/action.yml")), &action))
 	step, dir := action.Runs.Steps[1], relayProject(t)
-	must(command(t, dir, "git", "clone", "-q", "--depth=1", "file://"+dir+"/repo", "clone").Output())
-	must(0, os.WriteFile(dir+"/event.json", []byte(`{"before": "`+strings.Repeat("0", 40)+`"}`), 0o666))
+	must.Get(command(t, dir, "git", "clone", "-q", "--depth=1", "file://"+dir+"/repo", "clone").Output())
+	must.Do(os.WriteFile(dir+"/event.json", []byte(`{"before": "`+strings.Repeat("0", 40)+`"}`), 0o666))
 
 	job := command(t, dir, "bash", "-eo", "pipefail", "-c", step.Run)
 	job.Dir = filepath.Join(dir, "clone")
-	job.Env = append(job.Env, "GITHUB_EVENT_PATH="+dir+"/event.json", "RUNNER_TEMP="+filepath.Dir(must(exec.LookPath("lockbench"))))
+	job.Env = append(job.Env, "GITHUB_EVENT_PATH="+dir+"/event.json", "RUNNER_TEMP="+filepath.Dir(must.Get(exec.LookPath("lockbench"))))
 	given := map[string]string{"args": "--impl mutex --procs 1\n--trials 1 --duration 1ms --out ../r.jsonl"}
 	for name, expression := range step.Env {
 		input := strings.TrimSuffix(strings.TrimPrefix(expression, "${{ inputs."), " }}")
@@ -96,8 +97,8 @@ func TestTheActionGatesAShallowClone(t *testing.T) {
 	if out, err := job.CombinedOutput(); exitStatus(err) != 4 || strings.Contains(string(out), "is checked out") {
 		t.Fatalf("%v, want no verdict on two commits:\n%s", err, out)
 	}
-	parent := strings.TrimSpace(string(must(command(t, dir, "git", "-C", "repo", "rev-parse", "HEAD^").Output())))
-	if saved := string(must(os.ReadFile(dir + "/r.base.jsonl"))); !strings.Contains(saved, parent) || strings.Contains(saved, "--budget") {
+	parent := strings.TrimSpace(string(must.Get(command(t, dir, "git", "-C", "repo", "rev-parse", "HEAD^").Output())))
+	if saved := string(must.Get(os.ReadFile(dir + "/r.base.jsonl"))); !strings.Contains(saved, parent) || strings.Contains(saved, "--budget") {
 		t.Errorf("want the base %s, and no budget:\n%s", parent, saved)
 	}
 }
@@ -106,8 +107,8 @@ func TestTheMachineLockIsForEveryUser(t *testing.T) {
 	t.Parallel()
 	for setup, want := range map[string]os.FileMode{"": 0o644, "touch private; ln -s private lockbench.lock": 0o600} {
 		dir := t.TempDir()
-		must(command(t, dir, "sh", "-ec", "umask 077\n"+setup+"\nlockbench run --impl mutex --procs 1 --trials 1 --duration 1ms").Output())
-		if mode := must(os.Stat(filepath.Join(dir, "lockbench.lock"))).Mode(); mode != want {
+		must.Get(command(t, dir, "sh", "-ec", "umask 077\n"+setup+"\nlockbench run --impl mutex --procs 1 --trials 1 --duration 1ms").Output())
+		if mode := must.Get(os.Stat(filepath.Join(dir, "lockbench.lock"))).Mode(); mode != want {
 			t.Errorf("after %q the mode is %v, want %v", setup, mode, want)
 		}
 	}

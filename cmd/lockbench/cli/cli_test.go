@@ -15,6 +15,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/testkit/await"
 	"github.com/lockbench/lockbench/internal/testkit/brokenlocks"
+	"github.com/lockbench/lockbench/internal/testkit/must"
 )
 
 func TestMain(m *testing.M) {
@@ -26,17 +27,10 @@ func TestMain(m *testing.M) {
 	})
 }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-var repository = must(filepath.Abs("../../.."))
+var repository = must.Get(filepath.Abs("../../.."))
 
 func TestScripts(t *testing.T) {
-	goEnv := strings.Split(string(must(exec.Command("go", "env", "GOCACHE", "GOMODCACHE", "GOFLAGS").Output())), "\n")
+	goEnv := strings.Split(string(must.Get(exec.Command("go", "env", "GOCACHE", "GOMODCACHE", "GOFLAGS").Output())), "\n")
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata/script",
 		Setup: func(env *testscript.Env) error {
@@ -84,7 +78,7 @@ func lineCount(path string) int {
 }
 
 func processesIn(dir string) (count int) {
-	for _, link := range must(filepath.Glob("/proc/[0-9]*/cwd")) {
+	for _, link := range must.Get(filepath.Glob("/proc/[0-9]*/cwd")) {
 		if target, _ := os.Readlink(link); target == dir {
 			count++
 		}
@@ -100,29 +94,29 @@ func TestAStoppedRunLosesNothingAndResumes(t *testing.T) {
 		dir := t.TempDir()
 		path := filepath.Join(dir, "r.jsonl")
 		run := command(t, dir, strings.Fields("lockbench run --impl mutex --procs 1 --trials 100000 --duration 5ms --warmup 0 --out r.jsonl")...)
-		must(0, run.Start())
+		must.Do(run.Start())
 		await.True(t, "three trials are saved", func() bool { return lineCount(path) > 3 })
 
 		second := command(t, dir, strings.Fields("lockbench run --impl mutex --procs 1 --trials 1 --duration 1ms")...)
-		stderr := must(second.StderrPipe())
-		must(0, second.Start())
-		if start := make([]byte, len("Waiting: another")); must(io.ReadFull(stderr, start)) > 0 && string(start) != "Waiting: another" {
+		stderr := must.Get(second.StderrPipe())
+		must.Do(second.Start())
+		if start := make([]byte, len("Waiting: another")); must.Get(io.ReadFull(stderr, start)) > 0 && string(start) != "Waiting: another" {
 			t.Errorf("a second run said %q", start)
 		}
-		must(0, command(t, dir, strings.Fields("lockbench run --impl mutex --procs 1 --trials 1 --duration 1ms --no-wait")...).Run())
+		must.Do(command(t, dir, strings.Fields("lockbench run --impl mutex --procs 1 --trials 1 --duration 1ms --no-wait")...).Run())
 
-		must(0, run.Process.Signal(signal))
+		must.Do(run.Process.Signal(signal))
 		if code := exitStatus(run.Wait()); code != want {
 			t.Errorf("%v: exit status %d, want %d", signal, code, want)
 		}
-		must(io.Copy(io.Discard, stderr))
-		must(0, second.Wait())
+		must.Get(io.Copy(io.Discard, stderr))
+		must.Do(second.Wait())
 		await.Equal(t, func() int { return processesIn(dir) }, 0)
 
 		trials := lineCount(path) + 1
-		shortened := strings.Replace(string(must(os.ReadFile(path))), `"trials":100000`, `"trials":`+strconv.Itoa(trials), 1)
-		must(0, os.WriteFile(path, []byte(shortened+`{"cell":{"im`), 0o666))
-		if out := string(must(command(t, dir, "lockbench", "run", "--resume", "r.jsonl", "--format", "json").Output())); !strings.Contains(out, `"partial": false`) || lineCount(path) != trials+1 {
+		shortened := strings.Replace(string(must.Get(os.ReadFile(path))), `"trials":100000`, `"trials":`+strconv.Itoa(trials), 1)
+		must.Do(os.WriteFile(path, []byte(shortened+`{"cell":{"im`), 0o666))
+		if out := string(must.Get(command(t, dir, "lockbench", "run", "--resume", "r.jsonl", "--format", "json").Output())); !strings.Contains(out, `"partial": false`) || lineCount(path) != trials+1 {
 			t.Errorf("%v: %d lines after resuming:\n%s", signal, lineCount(path), out)
 		}
 	}
@@ -131,12 +125,12 @@ func TestAStoppedRunLosesNothingAndResumes(t *testing.T) {
 func TestAClosedPipeLosesNothing(t *testing.T) {
 	dir := t.TempDir()
 	reader, writer, err := os.Pipe()
-	must(0, errors.Join(err, reader.Close()))
+	must.Do(errors.Join(err, reader.Close()))
 	defer writer.Close()
 	run := command(t, dir, strings.Fields("lockbench run --impl mutex --procs 1 --trials 2 --duration 1ms --out r.jsonl")...)
 	run.Stdout, run.Stderr = writer, writer
 	if code := exitStatus(run.Run()); code != 2 || lineCount(filepath.Join(dir, "r.jsonl")) != 3 || lineCount(filepath.Join(dir, "r.svg")) == 0 {
-		t.Errorf("exit status %d, with %v", code, must(os.ReadDir(dir)))
+		t.Errorf("exit status %d, with %v", code, must.Get(os.ReadDir(dir)))
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/impls"
+	"github.com/lockbench/lockbench/internal/testkit/must"
 	"github.com/lockbench/lockbench/internal/text/shell"
 	"github.com/lockbench/lockbench/workloads"
 )
@@ -24,14 +25,14 @@ var (
 )
 
 func manual() (text string) {
-	for _, page := range append(must(filepath.Glob(repository+"/docs/*.md")), repository+"/README.md") {
-		text += string(must(os.ReadFile(page)))
+	for _, page := range append(must.Get(filepath.Glob(repository+"/docs/*.md")), repository+"/README.md") {
+		text += string(must.Get(os.ReadFile(page)))
 	}
 	return text
 }
 
 func allCommands() []*cobra.Command {
-	root := (&app{catalogue: must(impls.NewCatalogue())}).rootCommand()
+	root := (&app{catalogue: must.Get(impls.NewCatalogue())}).rootCommand()
 	return append(root.Commands(), root)
 }
 
@@ -83,13 +84,13 @@ func shortened(words []string) (_ []string, statuses []int) {
 
 // addExampleModule makes dir the module and the repository that the manual has its reader make.
 func addExampleModule(t *testing.T, dir string) {
-	must(0, os.CopyFS(dir, os.DirFS(repository+"/examples/cache")))
+	must.Do(os.CopyFS(dir, os.DirFS(repository+"/examples/cache")))
 	for _, step := range []string{
 		"go mod init github.com/lockbench/lockbench/examples/cache", "git init -q", "git add go.mod cache.go cache_test.go", "git -c user.name=test -c user.email=test@example.com commit -qm base",
 	} {
 		cmd := command(t, dir, strings.Fields(step)...)
 		cmd.Env = os.Environ()
-		must(cmd.Output())
+		must.Get(cmd.Output())
 	}
 }
 
@@ -102,22 +103,22 @@ func TestDocumentedCommandsRun(t *testing.T) {
 		}
 	}
 	for _, file := range documentedFile.FindAllStringSubmatch(text, -1) {
-		must(0, os.WriteFile(filepath.Join(dir, file[2]), []byte(file[1]), 0o666))
+		must.Do(os.WriteFile(filepath.Join(dir, file[2]), []byte(file[1]), 0o666))
 	}
 	for name, flags := range map[string]string{
 		"results": "--procs 1,2", "sweep": "--procs 2 --hold 0,1us --read-ratio 50%,90%", "load": "--procs 2 --rate 100k,200k",
 	} {
 		for window := 20; ; window *= 2 { // until a loaded machine has given enough samples
 			args := fmt.Sprintf("lockbench run --impl mutex,spin --trials 1 --sample 1 --duration %dms --force --out %s.jsonl %s", window, name, flags)
-			must(command(t, dir, strings.Fields(args)...).Output())
-			if strings.Contains(string(must(os.ReadFile(filepath.Join(dir, name+".jsonl")))), "wait_p99_ns") {
+			must.Get(command(t, dir, strings.Fields(args)...).Output())
+			if strings.Contains(string(must.Get(os.ReadFile(filepath.Join(dir, name+".jsonl")))), "wait_p99_ns") {
 				break
 			}
 		}
 	}
-	must(0, os.CopyFS(filepath.Join(dir, "results/baselines"), os.DirFS(repository+"/results/baselines")))
-	must(0, os.WriteFile(filepath.Join(dir, "recording.json"), must(os.ReadFile(repository+"/internal/program/recording/testdata/v1.json")), 0o666))
-	must(command(t, dir, "lockbench", "show", "recording.json", "--workload-out", "model.yaml").Output())
+	must.Do(os.CopyFS(filepath.Join(dir, "results/baselines"), os.DirFS(repository+"/results/baselines")))
+	must.Do(os.WriteFile(filepath.Join(dir, "recording.json"), must.Get(os.ReadFile(repository+"/internal/program/recording/testdata/v1.json")), 0o666))
+	must.Get(command(t, dir, "lockbench", "show", "recording.json", "--workload-out", "model.yaml").Output())
 	seen := map[string]bool{}
 	for _, match := range documentedCommand.FindAllStringSubmatch(strings.ReplaceAll(lines, "\\\n", ""), -1) {
 		line := strings.ReplaceAll(strings.TrimSpace(match[1]), "--impl mine", "--impl mutex")
@@ -128,11 +129,11 @@ func TestDocumentedCommandsRun(t *testing.T) {
 		t.Run(line, func(t *testing.T) {
 			t.Parallel()
 			own := t.TempDir()
-			must(0, os.CopyFS(own, os.DirFS(dir)))
+			must.Do(os.CopyFS(own, os.DirFS(dir)))
 			words := regexp.MustCompile(`"[^"]*"|\S+`).FindAllString(line, -1)
 			for _, word := range words { // any other saved run is as good as results.jsonl
 				if _, err := os.Stat(filepath.Join(own, word)); err != nil && strings.HasSuffix(word, ".jsonl") && !strings.Contains(word, "/") {
-					must(0, os.Link(filepath.Join(own, "results.jsonl"), filepath.Join(own, word)))
+					must.Do(os.Link(filepath.Join(own, "results.jsonl"), filepath.Join(own, word)))
 				}
 			}
 			for _, flag := range []string{"--out", "--workload-out"} {
@@ -157,7 +158,7 @@ func TestDocumentedCommandsRun(t *testing.T) {
 }
 
 func TestTheManualNamesEverything(t *testing.T) {
-	text, names := manual(), slices.Concat(must(impls.NewCatalogue()).Names(), workloads.Presets())
+	text, names := manual(), slices.Concat(must.Get(impls.NewCatalogue()).Names(), workloads.Presets())
 	for _, param := range workloads.Params() {
 		names = append(names, param.Name)
 	}

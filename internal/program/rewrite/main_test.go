@@ -14,6 +14,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/program/locks"
 	"github.com/lockbench/lockbench/internal/program/rewrite"
+	"github.com/lockbench/lockbench/internal/testkit/must"
 )
 
 func TestMain(m *testing.M) {
@@ -24,13 +25,6 @@ func TestMain(m *testing.M) {
 		}
 	}
 	os.Exit(m.Run())
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 func wantError(t *testing.T, err error, parts ...string) {
@@ -48,20 +42,20 @@ func unpack(t *testing.T, archive, more string) string {
 	text := []byte(more)
 	if archive != "" {
 		stored, err := os.ReadFile(filepath.Join("testdata", archive))
-		must(t, err)
+		must.Do(err)
 		text = slices.Concat(stored, text)
 	}
 	files, err := txtar.FS(txtar.Parse(text))
-	must(t, err)
+	must.Do(err)
 	dir := filepath.Join(t.TempDir(), "my code")
-	must(t, os.CopyFS(dir, files))
+	must.Do(os.CopyFS(dir, files))
 	return dir
 }
 
 func load(t *testing.T, dir string, patterns ...string) *locks.Program {
 	t.Helper()
 	p, err := locks.Load(t.Context(), locks.Query{Dir: dir, Patterns: patterns})
-	must(t, err)
+	must.Do(err)
 	return p
 }
 
@@ -70,18 +64,18 @@ func trySwap(t *testing.T, p *locks.Program, candidate string, names []string, r
 	var chosen []locks.Lock
 	for _, name := range names {
 		lock, err := p.Find(name)
-		must(t, err)
+		must.Do(err)
 		chosen = append(chosen, lock)
 	}
 	c, err := rewrite.Lookup(candidate)
-	must(t, err)
+	must.Do(err)
 	return rewrite.Swap(p, chosen, c, readOnly)
 }
 
 func swap(t *testing.T, p *locks.Program, candidate string, names []string, readOnly ...string) *rewrite.Change {
 	t.Helper()
 	change, err := trySwap(t, p, candidate, names, readOnly...)
-	must(t, err)
+	must.Do(err)
 	return change
 }
 
@@ -101,16 +95,16 @@ func run(t *testing.T, dir string, env []string, command ...string) string {
 func staged(t *testing.T, change *rewrite.Change, dir string, env []string, verb string, args ...string) string {
 	t.Helper()
 	flags, stagedEnv, err := change.Stage(t.Context(), filepath.Join(t.TempDir(), "scratch space"))
-	must(t, err)
+	must.Do(err)
 	return run(t, dir, slices.Concat(stagedEnv, env), slices.Concat([]string{"go", verb}, flags, args)...)
 }
 
 func apply(t *testing.T, change *rewrite.Change, dir string) string {
 	t.Helper()
 	patch, err := change.Patch(t.Context())
-	must(t, err)
+	must.Do(err)
 	file := filepath.Join(t.TempDir(), "patch")
-	must(t, os.WriteFile(file, patch, 0o666))
+	must.Do(os.WriteFile(file, patch, 0o666))
 	run(t, dir, nil, "git", "apply", file)
 	return string(patch)
 }
@@ -119,7 +113,7 @@ func apply(t *testing.T, change *rewrite.Change, dir string) string {
 func freeze(t *testing.T, dir string) {
 	read := func() map[string]string {
 		files := map[string]string{}
-		must(t, filepath.WalkDir(dir, func(path string, _ fs.DirEntry, err error) error {
+		must.Do(filepath.WalkDir(dir, func(path string, _ fs.DirEntry, err error) error {
 			text, _ := os.ReadFile(path) // a folder counts by its name
 			files[path] = string(text)
 			return err

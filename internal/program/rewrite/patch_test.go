@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/lockbench/lockbench/internal/testkit/must"
 )
 
 func TestPatchOfEveryForm(t *testing.T) {
@@ -19,9 +21,9 @@ func TestPatchOfEveryForm(t *testing.T) {
 	run(t, dir, []string{"WANT=aqs.RWMutex", "SHARED=yes", "PATCHED=yes"}, "go", "test", "-timeout=1m", "./forms")
 	for _, match := range regexp.MustCompile(`(?m)^\+\+\+ b/(.*\.go)$`).FindAllStringSubmatch(patch, -1) {
 		text, err := os.ReadFile(filepath.Join(dir, match[1]))
-		must(t, err)
+		must.Do(err)
 		formatted, err := format.Source(text)
-		must(t, err)
+		must.Do(err)
 		if difference := cmp.Diff(string(text), string(formatted)); difference != "" {
 			t.Errorf("gofmt would change %s:\n%s", match[1], difference)
 		}
@@ -58,7 +60,7 @@ func (s *Store) Print() {
 	patch := apply(t, swap(t, load(t, dir, "."), "spin", []string{"mu"}), dir)
 	run(t, dir, nil, "go", "build")
 	got, err := os.ReadFile(filepath.Join(dir, "cache.go"))
-	must(t, err)
+	must.Do(err)
 	const want = `package cache
 
 import (

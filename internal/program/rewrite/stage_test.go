@@ -10,14 +10,15 @@ import (
 
 	"github.com/lockbench/lockbench/internal/program/modules"
 	"github.com/lockbench/lockbench/internal/program/rewrite"
+	"github.com/lockbench/lockbench/internal/testkit/must"
 )
 
 // dependent unpacks a module that requires what lockbench does, all of which is in the module cache.
 func dependent(t *testing.T, more string) string {
 	mod, err := os.ReadFile("../../../go.mod")
-	must(t, err)
+	must.Do(err)
 	sums, err := os.ReadFile("../../../go.sum")
-	must(t, err)
+	must.Do(err)
 	kept := regexp.MustCompile(`(?m)^go .*|golang.org/x/sync .*`).FindAll(mod, 2)
 	return unpack(t, "dependent.txtar", fmt.Sprintf("-- go.mod --\nmodule example.com/app\n\n%s\n\nrequire %s\n-- go.sum --\n%s%s", kept[0], kept[1], sums, more))
 }
@@ -78,7 +79,7 @@ func TestACompileErrorNamesTheUsersFile(t *testing.T) {
 	dir := unpack(t, "", "-- go.mod --\nmodule m\n-- m.go --\npackage m\nimport (\"sync\"; \"unsafe\")\nvar mu sync.Mutex\nvar pad [8 - unsafe.Sizeof(mu)]byte\n")
 	change := swap(t, load(t, dir, "."), "rwmutex", []string{"mu"})
 	flags, env, err := change.Stage(t.Context(), t.TempDir())
-	must(t, err)
+	must.Do(err)
 	_, err = modules.Go(t.Context(), dir, env, append([]string{"build"}, flags...)...)
 	wantError(t, err, "overflows")
 	if got := change.Restore(fmt.Sprint(err)); !strings.Contains(got, "\n"+filepath.Join(dir, "m.go")+":4:") {
@@ -93,5 +94,5 @@ func TestWithoutGoid(t *testing.T) {
 	_, _, err := swap(t, p, "aqs-fair", []string{"mu"}).Stage(t.Context(), t.TempDir())
 	wantError(t, err, "go mod download github.com/petermattis/goid@")
 	_, _, err = swap(t, p, "spin", []string{"mu"}).Stage(t.Context(), t.TempDir())
-	must(t, err)
+	must.Do(err)
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/lockbench/lockbench/impls"
 	"github.com/lockbench/lockbench/internal/program/locks"
 	"github.com/lockbench/lockbench/internal/program/rewrite"
+	"github.com/lockbench/lockbench/internal/testkit/must"
 )
 
 func allButKept(p *locks.Program) (names []string) {
@@ -99,7 +100,7 @@ func TestTheCatalogueStandsInOrSaysWhyNot(t *testing.T) {
 	dir := unpack(t, "", "-- go.mod --\nmodule m\ngo 1.19\n-- m.go --\npackage m\nimport \"sync\"\nvar mu sync.RWMutex\nvar _ = mu.RLocker()\n")
 	p := load(t, dir, ".")
 	catalogue, err := impls.NewCatalogue()
-	must(t, err)
+	must.Do(err)
 	var accepted []string
 	for _, name := range append(catalogue.Names(), "monitor:bias=off") {
 		_, err := rewrite.Lookup(name)
@@ -157,7 +158,7 @@ var _, _ = Widened(&near), Widened(&far)
 	_, err := trySwap(t, p, "spin", []string{"near"})
 	wantError(t, err, "at m.go:17 it must have the same type as m.far")
 	patch, err := swap(t, p, "rwmutex", []string{"fresh"}).Patch(t.Context())
-	must(t, err)
+	must.Do(err)
 	if !strings.Contains(string(patch), "+\treturn v.(*sync.RWMutex)") || strings.Contains(string(patch), "+var waited") {
 		t.Errorf("the wrong locks change:\n%s", patch)
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/lockbench/lockbench/impls"
 	"github.com/lockbench/lockbench/internal/system/goroutine"
 	"github.com/lockbench/lockbench/internal/testkit/brokenlocks"
+	"github.com/lockbench/lockbench/internal/testkit/must"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -40,14 +41,14 @@ func TestEveryFitTakesTheSameLoop(t *testing.T) {
 			"mutex": results.DropIn, "cas": results.SplitByKey, "cas-ref": results.SplitByKey, "striped": results.SplitByKey,
 			"striped:stripes=1": results.DropIn, "seqlock": results.Adapted, "mcs": results.Adapted, "noop": "",
 		} {
-			r := must(Run(lookup(t, name), resolve(t, "uncontended", overrides...), Config{Duration: time.Millisecond, Calibration: calibration()}))
+			r := must.Get(Run(lookup(t, name), resolve(t, "uncontended", overrides...), Config{Duration: time.Millisecond, Calibration: calibration()}))
 			if r.Status != results.OK || r.Loop != want || r.Fit != fit {
 				t.Errorf("%s %v: %s %s, loop %d, fit %q", name, overrides, r.Status, r.Evidence, r.Loop, r.Fit)
 			}
 		}
 	}
 	config := Config{Duration: time.Millisecond, Calibration: calibration(), Loop: results.FullLoop}
-	if r := must(Run(lookup(t, "mutex"), resolve(t, "uncontended"), config)); r.Loop != results.FullLoop {
+	if r := must.Get(Run(lookup(t, "mutex"), resolve(t, "uncontended"), config)); r.Loop != results.FullLoop {
 		t.Errorf("asked for the full loop, it took %d", r.Loop)
 	}
 }
@@ -135,7 +136,7 @@ func TestSaturation(t *testing.T) {
 
 func TestAnOpenLoopNeverAchievesMoreThanItWasOffered(t *testing.T) {
 	config := Config{Warmup: 20 * time.Millisecond, Duration: 50 * time.Millisecond, Calibration: calibration()}
-	r := must(Run(brokenlocks.Stalling(0, 30*time.Millisecond), resolve(t, "balanced", "rate=10k"), config))
+	r := must.Get(Run(brokenlocks.Stalling(0, 30*time.Millisecond), resolve(t, "balanced", "rate=10k"), config))
 	if achieved := float64(r.Ops) + r.EdgeOps; achieved > float64(r.Load.Arrivals) {
 		t.Errorf("%v of %d", achieved, r.Load.Arrivals)
 	}
@@ -144,9 +145,9 @@ func TestAnOpenLoopNeverAchievesMoreThanItWasOffered(t *testing.T) {
 func TestHistogramsAreNoBallast(t *testing.T) {
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	r := must(newRecorder(4, true, true, true))
+	r := must.Get(newRecorder(4, true, true, true))
 	runtime.ReadMemStats(&after)
-	must(0, r.free())
+	must.Do(r.free())
 	if grown := after.TotalAlloc - before.TotalAlloc; grown > 200<<10 {
 		t.Errorf("20 histograms put %d bytes on the heap", grown)
 	}

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/testkit/must"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner/internal/clock"
 )
@@ -45,7 +46,7 @@ func BenchmarkHarnessOverhead(b *testing.B) {
 	for b.Loop() {
 		harness, plain := map[string]float64{}, map[string]float64{}
 		for name, loop := range bareLoops {
-			result := must(Run(lookup(b, name), spec, config))
+			result := must.Get(Run(lookup(b, name), spec, config))
 			harness[name], _ = results.Throughput.Of(&result)
 			start := time.Now()
 			loop(int(result.Ops))

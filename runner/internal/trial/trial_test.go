@@ -11,33 +11,27 @@ import (
 
 	"github.com/lockbench/lockbench/impls"
 	"github.com/lockbench/lockbench/internal/testkit/brokenlocks"
+	"github.com/lockbench/lockbench/internal/testkit/must"
 	"github.com/lockbench/lockbench/internal/testkit/race"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner/internal/clock"
 	"github.com/lockbench/lockbench/workloads"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func lookup(tb testing.TB, spec string) impls.Impl {
 	tb.Helper()
-	return must(must(impls.NewCatalogue()).Lookup(spec))
+	return must.Get(must.Get(impls.NewCatalogue()).Lookup(spec))
 }
 
 // resolve returns a preset with overrides such as "hold=1us".
 func resolve(tb testing.TB, preset string, overrides ...string) workloads.Spec {
 	tb.Helper()
-	params := must(must(workloads.Load(preset)).Sweep())[0]
+	params := must.Get(must.Get(workloads.Load(preset)).Sweep())[0]
 	for _, override := range overrides {
 		name, value, _ := strings.Cut(override, "=")
 		params[name] = value
 	}
-	return must(workloads.Resolve(params, runtime.GOMAXPROCS(0)))
+	return must.Get(workloads.Resolve(params, runtime.GOMAXPROCS(0)))
 }
 
 var calibration = sync.OnceValue(clock.Calibrate)
@@ -47,7 +41,7 @@ func runUntil(t *testing.T, impl impls.Impl, spec workloads.Spec, wanted func(re
 	t.Helper()
 	var result results.Trial
 	for duration := 10 * time.Millisecond; duration < 10*time.Second; duration *= 2 {
-		if result = must(Run(impl, spec, Config{Seed: 1, Duration: duration, Calibration: calibration()})); wanted(result) {
+		if result = must.Get(Run(impl, spec, Config{Seed: 1, Duration: duration, Calibration: calibration()})); wanted(result) {
 			return result
 		}
 	}
@@ -57,7 +51,7 @@ func runUntil(t *testing.T, impl impls.Impl, spec workloads.Spec, wanted func(re
 
 func figuresOf(trial results.Trial) *results.CellSummary {
 	trial.Cell = results.Cell{Impl: "x", Procs: 1, Workers: 1}
-	return must(results.Summarize(&results.Run{Trials: []results.Trial{trial}})).Cells[0]
+	return must.Get(results.Summarize(&results.Run{Trials: []results.Trial{trial}})).Cells[0]
 }
 
 func TestTheChecksCatchBrokenImplementations(t *testing.T) {
@@ -108,7 +102,7 @@ func TestEveryShapeOfLockWorkloadAddsUp(t *testing.T) {
 }
 
 func TestTimingEveryOperationRecordsEveryOperation(t *testing.T) {
-	r := must(Run(lookup(t, "mutex"), resolve(t, "balanced"), Config{Duration: 20 * time.Millisecond, Sample: 1, Calibration: calibration()}))
+	r := must.Get(Run(lookup(t, "mutex"), resolve(t, "balanced"), Config{Duration: 20 * time.Millisecond, Sample: 1, Calibration: calibration()}))
 	// An operation at either edge of the window is counted or sampled, not both.
 	if samples := figuresOf(r).Latency.All.Samples; max(samples-int64(r.Ops), int64(r.Ops)-samples) > int64(2*len(r.WorkerOps)) {
 		t.Errorf("%d samples of %d operations", samples, r.Ops)
@@ -131,8 +125,8 @@ func TestAStallShowsInBothLoops(t *testing.T) {
 	const stall = 50 * time.Millisecond
 	config := Config{Duration: 400 * time.Millisecond, Calibration: calibration()}
 	for try := 0; ; try++ { // on a loaded machine the stall can fall outside the window
-		closed := must(Run(brokenlocks.Stalling(100*time.Millisecond, stall), resolve(t, "uncontended"), config))
-		open := figuresOf(must(Run(brokenlocks.Stalling(100*time.Millisecond, stall), resolve(t, "uncontended", "rate=20000"), config)))
+		closed := must.Get(Run(brokenlocks.Stalling(100*time.Millisecond, stall), resolve(t, "uncontended"), config))
+		open := figuresOf(must.Get(Run(brokenlocks.Stalling(100*time.Millisecond, stall), resolve(t, "uncontended", "rate=20000"), config)))
 		if p99 := open.Latency.All.P99; closed.MaxStall >= stall && p99 != nil && *p99 >= 0.8*float64(stall) {
 			return
 		} else if try == 10 {

@@ -1,0 +1,147 @@
+// Package summary reduces the trials of each cell to figures.
+package summary
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/lockbench/lockbench/results/internal/hist"
+	"github.com/lockbench/lockbench/results/internal/schema"
+	"github.com/lockbench/lockbench/results/internal/stats"
+)
+
+// Advice is what a trial of other locks in a user's benchmarks comes to.
+type Advice struct {
+	// Impl is the lock to adopt, or "" if there is none.
+	Impl string `json:"impl"`
+	// Ratio is its throughput against the original's: the geometric mean over all scenarios.
+	Ratio float64 `json:"ratio,omitempty"`
+	Text  string  `json:"text"`
+}
+
+// A Summary is a run reduced to figures. It is what --format json prints.
+type Summary struct {
+	Format  int  `json:"format"`
+	Partial bool `json:"partial"`
+	schema.Origin
+	Merged     []schema.Origin   `json:"merged,omitempty"`
+	Conditions schema.Conditions `json:"conditions"`
+	Cells      []*CellSummary    `json:"cells"`
+	Skipped    []schema.Skipped  `json:"skipped,omitempty"`
+	SLO        []SLOResult       `json:"slo,omitempty"`
+	Advice     *Advice           `json:"advice,omitempty"`
+	Warnings   []string          `json:"warnings"`
+
+	Run *schema.Run `json:"-"`
+	// ShowWait makes tables give the wait for the lock in place of latency.
+	ShowWait bool `json:"-"`
+}
+
+// A CellSummary is the figures of one cell. A cell that failed has none.
+type CellSummary struct {
+	schema.Cell
+	Status         schema.Status `json:"status"`
+	Evidence       string        `json:"evidence,omitempty"`
+	TrialCount     int           `json:"trials"`
+	Oversubscribed bool          `json:"oversubscribed"`
+	Fit            schema.Fit    `json:"fit,omitempty"`
+	Figures
+	Background  *BackgroundSummary `json:"background,omitempty"`
+	CPUPerOp    *float64           `json:"cpu_ns_per_op"`
+	AllocsPerOp *float64           `json:"allocs_per_op"`
+	// HoldNS and ThinkNS are what the work, or the sleep, really took.
+	HoldNS  *float64 `json:"achieved_hold_ns,omitempty"`
+	ThinkNS *float64 `json:"achieved_think_ns,omitempty"`
+	// SchedulerBound means that the window was too short for every worker to get
+	// its turns, so that fairness describes Go's scheduler as much as the lock.
+	SchedulerBound bool `json:"scheduler_bound,omitempty"`
+	// CoarseClock means that times too short for the clock were withheld.
+	CoarseClock bool `json:"coarse_clock,omitempty"`
+	// Intervals give the uncertainty of the other metrics, by name.
+	Intervals map[string]*stats.Estimate `json:"intervals,omitempty"`
+	Groups    []GroupSummary             `json:"groups,omitempty"`
+	States    []string                   `json:"states,omitempty"`
+	// Delays are the medians of the holds and timeouts that a timer ended.
+	Delays []schema.Delay `json:"delays,omitempty"`
+	// Metrics are what a Go benchmark reports beside its time and allocations, by unit.
+	Metrics map[string]*stats.Estimate `json:"metrics,omitempty"`
+	// VsOriginal is the throughput of a Go benchmark with another lock, as a multiple of its own.
+	VsOriginal *float64 `json:"vs_original,omitempty"`
+
+	source   int     // of the first trial
+	slowdown float64 // of hold and think work, against its calibration
+}
+
+// A BackgroundSummary is the work of the goroutines that only compute.
+type BackgroundSummary struct {
+	Goroutines int             `json:"goroutines"`
+	CPUs       *stats.Estimate `json:"cpus"` // work done, as a number of CPUs at the calibrated speed
+}
+
+// A GroupSummary is the figures of one worker group.
+type GroupSummary struct {
+	Name    string `json:"name"`
+	Workers int    `json:"workers"`
+	Figures
+}
+
+// Summarize reduces a run to figures. It fails only on a damaged histogram.
+func Summarize(run *schema.Run) (*Summary, error) {
+	cells := slices.DeleteFunc(run.ByCell(), func(c schema.CellTrials) bool { return len(c.Trials) == 0 })
+	s := &Summary{
+		Format: schema.Format, Partial: run.Partial(), Origin: run.Origin, Merged: run.Merged, Run: run,
+		Conditions: schema.ConditionsOf(run.Trials), Skipped: run.Plan.Skipped, Cells: make([]*CellSummary, len(cells)),
+	}
+	var group errgroup.Group
+	lanes := runtime.GOMAXPROCS(0)
+	for lane := range lanes {
+		group.Go(func() (err error) {
+			var p hist.Pooler
+			for i := lane; i < len(cells); i += lanes {
+				if s.Cells[i], err = summarizeCell(&p, run, cells[i]); err != nil {
+					return fmt.Errorf("%s: %w; restore the file, or measure again", cells[i].Cell, err)
+				}
+			}
+			return nil
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	s.SLO = s.sloResults()
+	s.Warnings = s.warnings()
+	return s, nil
+}
+
+func medianOf(metric schema.Metric, trials []*schema.Trial) *float64 {
+	if values := metric.Values(trials); len(values) > 0 {
+		return new(stats.Median(values))
+	}
+	return nil
+}
+
+// Failures returns the cells that violated exclusion, hung or crashed.
+func (s *Summary) Failures() []*CellSummary {
+	return slices.DeleteFunc(slices.Clone(s.Cells), func(c *CellSummary) bool { return c.Status == schema.OK })
+}
+
+// CellsOf returns the cells that the summaries describe.
+func CellsOf(summaries []*CellSummary) []schema.Cell {
+	cells := make([]schema.Cell, len(summaries))
+	for i, summary := range summaries {
+		cells[i] = summary.Cell
+	}
+	return cells
+}
+
+// MainLatency returns the latency of all operations or, for a queue, of items
+// from put to take, which is what LatencyP99 and an SLO go by as well.
+func (c *CellSummary) MainLatency() Percentiles {
+	if schema.IsQueue(c.Cell) {
+		return c.Latency.Read
+	}
+	return c.Latency.All
+}
