@@ -35,10 +35,12 @@ func Build(ctx context.Context, ref, pkg, scratch string) (Builds, error) {
 	if err != nil {
 		return b, err
 	}
-	if err := buildWorkingTree(ctx, repo, pkg, b.New); err != nil {
+	err = buildWorkingTree(ctx, repo, pkg, b.New)
+	if err != nil {
 		return b, fmt.Errorf("the working tree does not build; fix it, or name the main package with --pkg:\n%w", err)
 	}
-	if err := buildBase(ctx, repo, b.BaseCommit, pkg, scratch, b.Base); err != nil {
+	err = buildBase(ctx, repo, b.BaseCommit, pkg, scratch, b.Base)
+	if err != nil {
 		return b, fmt.Errorf("the base %s (%.12s) does not build; choose a --base-ref where %s builds:\n%w", ref, b.BaseCommit, pkg, err)
 	}
 	return b, nil
@@ -83,7 +85,8 @@ func commitsOf(ctx context.Context, repo git.Repo, ref string) (base, changed st
 }
 
 func buildWorkingTree(ctx context.Context, repo git.Repo, pkg, out string) error {
-	if err := basetree.CheckWorkingTree(ctx, repo, "--", pkg); err != nil {
+	err := basetree.CheckWorkingTree(ctx, repo, "--", pkg)
+	if err != nil {
 		return err
 	}
 	return compile(ctx, repo, basetree.WorkingGo(repo), pkg, out)

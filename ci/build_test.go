@@ -166,7 +166,8 @@ func TestTheBaseIsBuiltFromTheBase(t *testing.T) {
 				t.Skip("needs git-lfs")
 			}
 			s := newSandbox(t)
-			if strings.Contains(c.name, "cgo") && s.sh("go env CGO_ENABLED") != "1" {
+			lacksCgo := strings.Contains(c.name, "cgo") && s.sh("go env CGO_ENABLED") != "1"
+			if lacksCgo {
 				t.Skip("needs cgo")
 			}
 			s.sh("cd repo; " + c.script)
@@ -182,7 +183,8 @@ func TestTheBaseIsBuiltFromTheBase(t *testing.T) {
 				return
 			}
 			for binary, want := range map[string]string{builds.Base: "old", builds.New: "new"} {
-				if out, err := exec.Command(binary).CombinedOutput(); string(out) != want {
+				out, err := exec.Command(binary).CombinedOutput()
+				if string(out) != want {
 					t.Errorf("the %s side prints %q (%v)", want, out, err)
 				}
 			}

@@ -71,7 +71,8 @@ func TestFetchBase(t *testing.T) {
 			if c.event != "" {
 				s.setenv("GITHUB_EVENT_PATH=$TOP/event.json")
 				event := hashes.Replace(`{"repository": {"default_branch": "main"}, ` + c.event + "}")
-				if err := os.WriteFile(filepath.Join(s.top, "event.json"), []byte(event), 0o666); err != nil {
+				err := os.WriteFile(filepath.Join(s.top, "event.json"), []byte(event), 0o666)
+				if err != nil {
 					t.Fatal(err)
 				}
 			}
@@ -83,10 +84,12 @@ func TestFetchBase(t *testing.T) {
 			if err != nil {
 				return
 			}
-			if got := s.sh("git -C repo log -1 --format=%s " + base); got != c.want {
+			got := s.sh("git -C repo log -1 --format=%s " + base)
+			if got != c.want {
 				t.Errorf("the base is %s, want %s", got, c.want)
 			}
-			if cuts := s.sh("cat repo/.git/shallow 2>/dev/null || true"); cuts != "" && (c.full || cuts != head) {
+			cuts := s.sh("cat repo/.git/shallow 2>/dev/null || true")
+			if cuts != "" && (c.full || cuts != head) {
 				t.Errorf("history is now cut at %s", cuts)
 			}
 		})

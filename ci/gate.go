@@ -94,7 +94,8 @@ func (g Gate) run(base *results.Run, outs []*results.Writer, machine rig) (*Comp
 			break
 		}
 		for _, cell := range turns {
-			if err := s.takeTurn(cell); err != nil {
+			err := s.takeTurn(cell)
+			if err != nil {
 				return nil, err
 			}
 		}

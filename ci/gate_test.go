@@ -77,11 +77,13 @@ func TestUnchangedCodePassesAndASmallSlowdownFails(t *testing.T) {
 	passed, caught := 0, 0
 	for seed := range uint64(30) {
 		s := simulation{Gate: Gate{Budget: 30 * time.Second}, seed: seed, cells: cellsOf(8, 2)}
-		if c, _ := s.run(); passes(c) {
+		c, _ := s.run()
+		if passes(c) {
 			passed++
 		}
 		s.spoil = slowedBy(1.08)
-		if c, _ := s.run(); c.Cells[0].Verdict == Slower && c.Count(Slower) == 1 {
+		c, _ = s.run()
+		if c.Cells[0].Verdict == Slower && c.Count(Slower) == 1 {
 			caught++
 		}
 	}
@@ -179,11 +181,13 @@ func TestEveryGroupIsJudged(t *testing.T) {
 				t.Ops, t.Groups[1].Measure = 2*t.Ops, writer
 			}
 		}}
-		if c, _ := s.run(); c.Cells[0].Verdict != Slower || c.Cells[0].name() != want {
+		c, _ := s.run()
+		if c.Cells[0].Verdict != Slower || c.Cells[0].name() != want {
 			t.Errorf("want a regression in %s: %s %+v", want, c.Headline(), c.Cells[0].Finding)
 		}
 		s.Policy = policyOf(t, "cells: [{group: Writer, throughput: off, starvation: off}]")
-		if c, _ := s.run(); c.Cells[0].Verdict != Faster {
+		c, _ = s.run()
+		if c.Cells[0].Verdict != Faster {
 			t.Errorf("with the writer switched off: %s", c.Headline())
 		}
 	}
@@ -225,11 +229,13 @@ func TestTheDefaultBudgetFollowsThePlan(t *testing.T) {
 		tickNS float64
 	}{{64, 0}, {192, 0}, {2, 15.6e6}} {
 		s := simulation{cells: cellsOf(10, runner.DefaultProcs(host.cpus)...), tickNS: host.tickNS, spoil: slowedBy(1.1)}
-		if c, warnings := s.run(); c.Cells[0].Verdict != Slower || c.Count(Same) < len(s.cells)*9/10 || len(warnings) > 0 {
+		c, warnings := s.run()
+		if c.Cells[0].Verdict != Slower || c.Count(Same) < len(s.cells)*9/10 || len(warnings) > 0 {
 			t.Errorf("%+v: %s %q", host, c.Headline(), warnings)
 		}
 		s.Budget = 4 * time.Second
-		if _, warnings := s.run(); len(warnings) != 1 || !strings.Contains(warnings[0], "cannot fail") {
+		_, warnings = s.run()
+		if len(warnings) != 1 || !strings.Contains(warnings[0], "cannot fail") {
 			t.Errorf("%+v in 4 s: %q", host, warnings)
 		}
 	}

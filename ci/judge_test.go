@@ -37,7 +37,8 @@ func (m *machine) trial(cell, round int, speed float64) results.Trial {
 	t.Machine.Before = probe()
 	m.slow = m.slow != (m.rng.Float64() < m.flip)
 	t.Machine.After = probe()
-	if speed *= math.Exp(0.03 * m.rng.NormFloat64()); m.slow {
+	speed *= math.Exp(0.03 * m.rng.NormFloat64())
+	if m.slow {
 		speed *= 0.6
 	}
 	if m.rng.IntN(50) == 0 { // another process took a core
@@ -156,7 +157,8 @@ func TestRecordedNoise(t *testing.T) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		runs := [2]*results.Run{{Header: recorded[0].Header}, {Header: recorded[1].Header}}
 		starts := [2]int{rng.IntN(1000), rng.IntN(1000)}
-		if starts[1] = map[bool]int{true: starts[0], false: starts[1]}[paired]; !paired {
+		starts[1] = map[bool]int{true: starts[0], false: starts[1]}[paired]
+		if !paired {
 			runs[0].Pairing = ""
 		}
 		for round := range rounds {
@@ -191,7 +193,8 @@ func TestWhatIsNeverAPass(t *testing.T) {
 		spoil(changed)
 		var out strings.Builder
 		c := must.Get(Compare(newMachine(1, 0).stored(10, 1), changed, byThroughput))
-		if must.Do(errors.Join(c.WriteTable(&out), c.WriteJUnit(&out))); !c.Unjudged(false) || !strings.Contains(out.String(), want) || !strings.Contains(out.String(), "<error") {
+		must.Do(errors.Join(c.WriteTable(&out), c.WriteJUnit(&out)))
+		if !c.Unjudged(false) || !strings.Contains(out.String(), want) || !strings.Contains(out.String(), "<error") {
 			t.Errorf("want no verdict for %q:\n%s", want, &out)
 		}
 	}

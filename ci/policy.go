@@ -99,7 +99,8 @@ func checkThreshold(metricName string, threshold float64) error {
 func NewPolicy(metrics []string, threshold float64, file string) (Policy, error) {
 	p := Policy{thresholds: map[string]float64{}}
 	if file != "" {
-		if err := p.read(file); err != nil {
+		err := p.read(file)
+		if err != nil {
 			return p, err
 		}
 	}

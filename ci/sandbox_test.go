@@ -39,7 +39,8 @@ func newSandbox(t *testing.T) sandbox {
 	for _, variable := range os.Environ() {
 		if name, _, _ := strings.Cut(variable, "="); strings.HasPrefix(name, "GIT") || strings.HasPrefix(name, "CI_") {
 			t.Setenv(name, "") // so that it is restored
-			if err := os.Unsetenv(name); err != nil {
+			err := os.Unsetenv(name)
+			if err != nil {
 				t.Fatal(err)
 			}
 		}
@@ -79,7 +80,8 @@ func (s sandbox) keepsFiles() func() {
 	before := s.sh(list)
 	return func() {
 		s.t.Helper()
-		if after := s.sh(list); after != before {
+		after := s.sh(list)
+		if after != before {
 			s.t.Errorf("the user's files were\n%s\nand are\n%s", before, after)
 		}
 	}

@@ -21,7 +21,8 @@ func (p *Policy) read(file string) error {
 	}
 	for _, field := range fields {
 		if field.Key != "cells" {
-			if p.thresholds[field.Key], err = readThreshold(field); err != nil {
+			p.thresholds[field.Key], err = readThreshold(field)
+			if err != nil {
 				return err
 			}
 			continue
@@ -49,7 +50,8 @@ func readThreshold(field yamlfile.Field) (float64, error) {
 		return byDefault, nil
 	}
 	threshold, err := ParseThreshold(text)
-	if err = cmp.Or(err, checkThreshold(field.Key, threshold)); err != nil {
+	err = cmp.Or(err, checkThreshold(field.Key, threshold))
+	if err != nil {
 		return 0, field.Errorf("%s: %w", field.Key, err)
 	}
 	return threshold, nil
@@ -67,7 +69,8 @@ func readException(node yamlfile.Node) (exception, error) {
 	}
 	for _, field := range fields {
 		if _, isMetric := findMetric(field.Key); isMetric {
-			if e.thresholds[field.Key], err = readThreshold(field); err != nil {
+			e.thresholds[field.Key], err = readThreshold(field)
+			if err != nil {
 				return e, err
 			}
 			continue

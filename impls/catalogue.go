@@ -120,7 +120,8 @@ func (c *Catalogue) Select(specs []string, kinds ...Kind) ([]Impl, error) {
 	var selected []Impl
 	groups, sweepPrefix, seen := c.Groups(), "", map[string]bool{}
 	for _, spec := range specs {
-		if spec = strings.TrimSpace(spec); sweepPrefix != "" && spec != "" && spec[0] >= '0' && spec[0] <= '9' {
+		spec = strings.TrimSpace(spec)
+		if sweepPrefix != "" && spec != "" && spec[0] >= '0' && spec[0] <= '9' {
 			spec = sweepPrefix + spec
 		}
 		sweepPrefix = spec[:strings.LastIndex(spec, "=")+1]

@@ -82,12 +82,14 @@ func TestStripesDoNotShareCacheLines(t *testing.T) {
 		var lines []uint64
 		for _, handle := range impl.Open(impls.Size{}).Handles() {
 			var address uint64
-			if _, err := fmt.Sscan(fmt.Sprintf("%p", handle.Exclusive), &address); err != nil {
+			_, err := fmt.Sscan(fmt.Sprintf("%p", handle.Exclusive), &address)
+			if err != nil {
 				t.Fatal(err)
 			}
 			lines = append(lines, address/128)
 		}
-		if slices.Sort(lines); len(slices.Compact(lines)) != 64 {
+		slices.Sort(lines)
+		if len(slices.Compact(lines)) != 64 {
 			t.Errorf("%s: some stripes share a line", spec)
 		}
 	}

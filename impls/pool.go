@@ -55,7 +55,8 @@ func bothThroughQueue(forker Forker, offer func(Task), a, b Task) {
 	}
 	fork.done.Add(1)
 	runUnlessClaimed := func(f Forker) {
-		if !fork.claimed.Swap(true) {
+		taken := fork.claimed.Swap(true)
+		if !taken {
 			a(f)
 			fork.done.Done()
 		}

@@ -12,7 +12,8 @@ import (
 func TestAntsRunsOnlyWhileItsPoolIsOpen(t *testing.T) {
 	antsRuns := func() bool {
 		var stacks strings.Builder
-		if err := pprof.Lookup("goroutine").WriteTo(&stacks, 2); err != nil {
+		err := pprof.Lookup("goroutine").WriteTo(&stacks, 2)
+		if err != nil {
 			t.Fatal(err)
 		}
 		return strings.Contains(stacks.String(), "panjf2000/ants")

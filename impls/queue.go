@@ -46,7 +46,8 @@ func (q pollingQueue) Put(item Item) {
 
 func (q pollingQueue) Take() Item {
 	for {
-		if item, ok := q.items.TryTake(); ok {
+		item, ok := q.items.TryTake()
+		if ok {
 			return item
 		}
 		runtime.Gosched()

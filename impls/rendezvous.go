@@ -81,7 +81,8 @@ func newCondBarrier(parties int) Rendezvous {
 		mu.Lock()
 		defer mu.Unlock()
 		mine := phase
-		if arrived++; arrived == parties {
+		arrived++
+		if arrived == parties {
 			arrived, phase = 0, phase+1
 			changed.Broadcast()
 		}

@@ -166,7 +166,8 @@ func waits(t *testing.T) map[string]func(*sync.WaitGroup) {
 		"timeout": func(*sync.WaitGroup) {
 			ctx, cancel := context.WithTimeout(context.Background(), time.Millisecond)
 			defer cancel()
-			if err := forgotten.ParkContext(ctx); err == nil {
+			err := forgotten.ParkContext(ctx)
+			if err == nil {
 				t.Error("parked without a permit")
 			}
 		},

@@ -32,7 +32,8 @@ func stripedOver(name, fallback string) Impl {
 			}
 			stripes := defaultStripes
 			if text, ok := params["stripes"]; ok {
-				if stripes, err = units.ParseCount(text, 1, maxStripes); err != nil {
+				stripes, err = units.ParseCount(text, 1, maxStripes)
+				if err != nil {
 					return Impl{}, fmt.Errorf("stripes: %w", err)
 				}
 				params["stripes"] = strconv.Itoa(stripes)

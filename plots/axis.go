@@ -35,7 +35,8 @@ func linearAxis(title string, low, high float64, format func(float64) string) ax
 	}
 	const mostTicks = 6
 	margin := (high - low) / 25
-	if high += margin; low != 0 {
+	high += margin
+	if low != 0 {
 		low -= margin
 	}
 	step := math.Pow(10, math.Floor(math.Log10((high-low)/mostTicks)))

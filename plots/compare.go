@@ -39,7 +39,8 @@ func NewComparison(changes []Change, metric, basis string, changed results.Origi
 	}
 	colours := newPalette(cells, options.Dark)
 	changes = slices.DeleteFunc(slices.Clone(changes), func(c Change) bool { return !chosen(c.Cell) })
-	if cells = slices.DeleteFunc(cells, func(c results.Cell) bool { return !chosen(c) }); len(cells) == 0 {
+	cells = slices.DeleteFunc(cells, func(c results.Cell) bool { return !chosen(c) })
+	if len(cells) == 0 {
 		return nil, errors.New("no cell has all of the chosen values; loosen --where or --impl")
 	}
 	x, varying := changeAxis(changes), results.Varying(cells)

@@ -84,7 +84,8 @@ func latencyFigure(s *source) (*Figure, error) {
 			nines, times = max(nines, slices.Max(c.x)), append(times, c.ns...)
 		}
 		for access, name := range accessNames(facet.cells[0].Cell) {
-			if paired = paired && len(curves[access]) > 0; len(curves[access]) > 0 {
+			paired = paired && len(curves[access]) > 0
+			if len(curves[access]) > 0 {
 				f.panels = append(f.panels, panel{
 					title: joinTitles(facet.title, name), x: percentileAxis(nines), y: f.timeAxis(s.Metric, times), height: 210, data: drawCurves(curves[access]),
 				})

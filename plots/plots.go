@@ -109,7 +109,8 @@ func (k kind) check(o *Options) error {
 	case k.metrics == nil:
 		return nil
 	}
-	if o.Metric = cmp.Or(o.Metric, k.metrics[0]); !slices.Contains(k.metrics, o.Metric) {
+	o.Metric = cmp.Or(o.Metric, k.metrics[0])
+	if !slices.Contains(k.metrics, o.Metric) {
 		return names.Unknown("metric for the "+k.name+" plot", o.Metric, k.metrics)
 	}
 	return nil

@@ -142,7 +142,8 @@ func TestSaveWritesEachFormatOrLeavesTheFile(t *testing.T) {
 	for extension, magic := range map[string]string{".svg": "<?xml", ".PNG": "\x89PNG", ".pdf": "%PDF"} {
 		path := filepath.Join(t.TempDir(), "plot"+extension)
 		must.Get(must.Get(New("throughput", summary, Options{})).Save(path))
-		if _, err := must.Get(New("throughput", summary, Options{Width: 100})).Save(path); err == nil || !strings.Contains(err.Error(), "--width of at least") {
+		_, err := must.Get(New("throughput", summary, Options{Width: 100})).Save(path)
+		if err == nil || !strings.Contains(err.Error(), "--width of at least") {
 			t.Errorf("got %v", err)
 		}
 		if !bytes.HasPrefix(must.Get(os.ReadFile(path)), []byte(magic)) {

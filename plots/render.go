@@ -53,7 +53,8 @@ func (f *Figure) render(format string) (content []byte, warnings []string, err e
 	}
 	f.draw(draw.New(canvas), t, l)
 	var out bytes.Buffer
-	if _, err := canvas.WriteTo(&out); err != nil {
+	_, err = canvas.WriteTo(&out)
+	if err != nil {
 		return nil, nil, err
 	}
 	content = out.Bytes()

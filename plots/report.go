@@ -213,7 +213,8 @@ func saveMarkdown(path, title string, sections []renderedSection) error {
 		for _, p := range s.Pictures {
 			count++
 			file := fmt.Sprintf("%s-figure-%d.svg", stem, count)
-			if err := atomicfile.WriteBytes(file, p.svg); err != nil {
+			err := atomicfile.WriteBytes(file, p.svg)
+			if err != nil {
 				return err
 			}
 			fmt.Fprintf(&out, "![%s](./%s)\n\n", texttable.Markdown(p.Title), url.PathEscape(filepath.Base(file)))
@@ -224,7 +225,8 @@ func saveMarkdown(path, title string, sections []renderedSection) error {
 		heading("Machine", len(s.Machine))
 		tables(s.Machine)
 		list("**Warning:** ", s.Warnings)
-		if heading("To reproduce", len(s.Commands)); len(s.Commands) > 0 {
+		heading("To reproduce", len(s.Commands))
+		if len(s.Commands) > 0 {
 			out.WriteString(texttable.CodeBlock(strings.Join(s.Commands, "\n")) + "\n")
 		}
 	}

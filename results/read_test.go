@@ -50,7 +50,8 @@ func TestFilesThatWentThroughEditorsOpenTheSame(t *testing.T) {
 		"UTF-16LE": utf16(windows, unicode.LittleEndian, unicode.UseBOM), "UTF-16BE unmarked": utf16(text, unicode.BigEndian, unicode.IgnoreBOM),
 		"gzip": zipped(text), "gzipped UTF-16": zipped(utf16(text, unicode.LittleEndian, unicode.UseBOM)),
 	} {
-		if got, err := parse(variant); err != nil || !cmp.Equal(got, want) {
+		got, err := parse(variant)
+		if err != nil || !cmp.Equal(got, want) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
@@ -66,7 +67,8 @@ func TestAFileCutAtAnyByteGivesItsWholeTrials(t *testing.T) {
 	}
 	for _, encoded := range []string{zipped(text), utf16(text, unicode.LittleEndian, unicode.UseBOM)} {
 		for size := 4; size < len(encoded); size += 7 {
-			if run, err := parse(encoded[:size]); err != nil || !run.Partial() {
+			run, err := parse(encoded[:size])
+			if err != nil || !run.Partial() {
 				t.Fatalf("encoded, cut at byte %d: %v", size, err)
 			}
 		}
@@ -88,7 +90,8 @@ func TestDamagedAndForeignFilesNameTheCause(t *testing.T) {
 		"not an export":               "{\n  \"format\": 1,\n  \"cells\": []\n}\n",
 		"empty":                       "\n",
 	} {
-		if _, err := parse(damaged); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := parse(damaged)
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -115,7 +118,8 @@ func FuzzRead(f *testing.F) {
 			return
 		}
 		for _, write := range []func(io.Writer) error{s.WriteTable, s.WriteJSON, s.WriteCSV, s.WriteMarkdown, s.WriteBenchfmt} {
-			if err := write(io.Discard); err != nil {
+			err := write(io.Discard)
+			if err != nil {
 				t.Error(err)
 			}
 		}

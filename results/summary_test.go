@@ -88,7 +88,8 @@ func TestOtherToolsReadTheExports(t *testing.T) {
 	if want := s.Cells[0].Wait.Read; float64(h.ValueAtPercentile(50)) != *want.P50 || float64(h.Max()) != *want.Max {
 		t.Errorf("%s has %d samples up to %d, want %+v", h.Tag(), h.TotalCount(), h.Max(), want)
 	}
-	if workload := must.Get(csv.NewReader(&table).ReadAll())[1][1]; workload[0] == '=' {
+	workload := must.Get(csv.NewReader(&table).ReadAll())[1][1]
+	if workload[0] == '=' {
 		t.Errorf("%q is a formula", workload)
 	}
 }
@@ -145,8 +146,8 @@ func TestLevelsAreNotBridgedByStrays(t *testing.T) {
 func TestMerge(t *testing.T) {
 	shard := func(index int, cpu string) Part {
 		run := runOf(map[string][]uint64{"a": {1, 2}})
-		run.Shard, run.Host.CPU = Shard{index, 3, "plan"}, cpu
-		return Part{"file", run}
+		run.Shard, run.Host.CPU = Shard{Index: index, Count: 3, Plan: "plan"}, cpu
+		return Part{Name: "file", Run: run}
 	}
 	merged, warnings, err := Merge([]Part{shard(3, "AMD"), shard(1, "Intel"), shard(1, "Intel"), shard(1, "AMD")})
 	if err != nil {

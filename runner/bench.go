@@ -62,7 +62,8 @@ func (b *Bench) Close() {
 func (b *Bench) readyChild(ctx context.Context, binary Binary, procs int) (*child, error) {
 	const mostTogether, mostWaiting = 8, 32
 	key := childKey{binary.path, procs}
-	if b.used[key]++; len(b.standby[key]) == 0 {
+	b.used[key]++
+	if len(b.standby[key]) == 0 {
 		waiting := 0
 		for _, children := range b.standby {
 			waiting += len(children)
@@ -221,7 +222,8 @@ func Complete(ctx context.Context, binary Binary, out *results.Writer, progress 
 			if err != nil {
 				return err
 			}
-			if left--; result.Status != results.OK {
+			left--
+			if result.Status != results.OK {
 				left -= countTrue(owed[i][round+1:])
 				owed[i] = nil
 			}

@@ -47,7 +47,8 @@ func (b Binary) start(ctx context.Context, procs int) (*child, error) {
 	if err := errors.Join(inErr, outErr); err != nil {
 		return nil, err
 	}
-	if err := c.cmd.Start(); err != nil {
+	err := c.cmd.Start()
+	if err != nil {
 		return nil, cmp.Or(ctx.Err(), fmt.Errorf("cannot start %s: %w", b.name, err))
 	}
 	c.stdin, c.stdout = stdin, bufio.NewReader(stdout)

@@ -74,7 +74,8 @@ func Serve(catalogue *impls.Catalogue) error {
 	}
 	answer, input := reply{Protocol: protocol, Build: OwnBuild()}, bufio.NewReader(os.Stdin)
 	pauses := watchPauses()
-	if err := say(heartbeatMarker, nil); err != nil {
+	err := say(heartbeatMarker, nil)
+	if err != nil {
 		return err
 	}
 	line, err := input.ReadBytes('\n')
@@ -92,7 +93,8 @@ func Serve(catalogue *impls.Catalogue) error {
 			_ = say(heartbeatMarker, nil) // the parent's death shows on standard input
 		}
 	}()
-	if err := answer.fill(catalogue, line); err != nil {
+	err = answer.fill(catalogue, line)
+	if err != nil {
 		answer.Error = err.Error()
 	}
 	answer.Paused = pauses.take()
@@ -105,7 +107,8 @@ func Serve(catalogue *impls.Catalogue) error {
 
 func (r *reply) fill(catalogue *impls.Catalogue, line []byte) error {
 	var req request
-	if err := json.Unmarshal(line, &req); err != nil {
+	err := json.Unmarshal(line, &req)
+	if err != nil {
 		return err
 	}
 	if req.Protocol != protocol {

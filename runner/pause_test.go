@@ -9,7 +9,8 @@ func TestALateTickIsAPause(t *testing.T) {
 	w := watchPauses()
 	w.stop()
 	w.last = time.Now().Add(-32 * time.Second)
-	if !w.take() {
+	paused := w.take()
+	if !paused {
 		t.Error("32 s without a tick went unnoticed")
 	}
 }

@@ -26,7 +26,8 @@ func TestShardsCoverThePlanAndKeepComparisonsTogether(t *testing.T) {
 	shardOf, total := map[string]int{}, 0
 	for index := 1; index <= 3; index++ {
 		plan := results.Plan{Cells: slices.Clone(cells)}
-		if TakeShard(&plan, index, 3); len(plan.Cells) < 12 || len(plan.Cells) > 16 {
+		TakeShard(&plan, index, 3)
+		if len(plan.Cells) < 12 || len(plan.Cells) > 16 {
 			t.Errorf("shard %d has %d cells", index, len(plan.Cells))
 		}
 		for _, cell := range plan.Cells {

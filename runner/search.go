@@ -31,7 +31,8 @@ func search(ctx context.Context, bench *Bench, binary Binary, out *results.Write
 		}
 		var turns []results.CellTrials
 		for _, cell := range plan.Cells {
-			if step, open := nextStep(plan, cell, done); open {
+			step, open := nextStep(plan, cell, done)
+			if open {
 				turns = append(turns, step)
 			}
 		}
@@ -66,7 +67,8 @@ func nextStep(plan results.Plan, cell results.Cell, done map[string]results.Cell
 			return step, false
 		}
 		at := cell.With("rate", units.Number(rate))
-		if step = (results.CellTrials{Cell: at, Trials: done[at.Key()].Trials}); step.Failure() != nil || len(step.Trials) < plan.Trials {
+		step = (results.CellTrials{Cell: at, Trials: done[at.Key()].Trials})
+		if step.Failure() != nil || len(step.Trials) < plan.Trials {
 			return step, step.Failure() == nil
 		}
 		if _, ok := plan.SLO.Judge(step.Trials); ok {

@@ -33,7 +33,8 @@ func parseFile(root yamlfile.Node, name string, useBase bool) (*Workload, error)
 			return nil, field.Errorf("%s belongs to a run, not to a workload; remove it here and pass --%[1]s", field.Key)
 		}
 		if _, isParam := findParam(field.Key); !isParam && field.Key != "groups" {
-			if texts[field.Key], err = field.Text(); err != nil {
+			texts[field.Key], err = field.Text()
+			if err != nil {
 				return nil, err
 			}
 			places[field.Key] = field
@@ -45,7 +46,8 @@ func parseFile(root yamlfile.Node, name string, useBase bool) (*Workload, error)
 		return nil, places["kind"].Errorf("%w", names.Unknown("kind", kind, kinds))
 	}
 	if useBase || parent != "" {
-		if w, err = loadPreset(cmp.Or(parent, basePresets[w.Kind])); err != nil {
+		w, err = loadPreset(cmp.Or(parent, basePresets[w.Kind]))
+		if err != nil {
 			return nil, places["extends"].Errorf("extends: %w", err)
 		}
 		if kind != "" && kind != w.Kind {
@@ -80,7 +82,8 @@ func (w *Workload) parseValues(prefix string, param Param, field yamlfile.Field)
 		if err != nil {
 			return err
 		}
-		if text, err = param.Canonical(text); err != nil {
+		text, err = param.Canonical(text)
+		if err != nil {
 			return item.Errorf("%s: %w", param.Name, err)
 		}
 		values = appendNew(values, text)
@@ -104,7 +107,8 @@ func (w *Workload) parseGroups(list yamlfile.Field) error {
 	w.groups = nil
 	maps.DeleteFunc(w.values, func(key string, _ []string) bool { return strings.Contains(key, ".") })
 	for _, item := range items {
-		if err := w.parseGroup(item.Node); err != nil {
+		err := w.parseGroup(item.Node)
+		if err != nil {
 			return err
 		}
 	}
@@ -135,7 +139,8 @@ func (w *Workload) parseGroup(node yamlfile.Node) error {
 		if param.shared {
 			return field.Errorf("all groups share one table and one process, so %s cannot differ; move it out of the group", param.Name)
 		}
-		if err := w.parseValues(name+".", param, field); err != nil {
+		err := w.parseValues(name+".", param, field)
+		if err != nil {
 			return err
 		}
 	}

@@ -40,7 +40,8 @@ func TestDistributionsHaveTheirShape(t *testing.T) {
 	}
 	for text := range cdfs {
 		var d Distribution
-		if _, err := d.parse(text); err != nil {
+		_, err := d.parse(text)
+		if err != nil {
 			t.Fatal(err)
 		}
 		samples, rng := make([]float64, draws), seeded()
@@ -64,7 +65,8 @@ func TestKeysHaveTheirPopularity(t *testing.T) {
 		"hot-spot:keys=20%:share=80%": func(key float64) float64 { return map[bool]float64{true: 16, false: 1}[key < 20] },
 	} {
 		var d KeyDistribution
-		if _, err := d.parse(text); err != nil {
+		_, err := d.parse(text)
+		if err != nil {
 			t.Fatal(err)
 		}
 		var below [keys + 1]float64
@@ -84,7 +86,8 @@ func TestKeysHaveTheirPopularity(t *testing.T) {
 func TestArrivalsHaveTheirRateAndSpread(t *testing.T) {
 	for text, variation := range map[string]float64{"constant": 0, "poisson": 1, "bursty:size=5": 3} {
 		g := Group{Rate: 1e6}
-		if _, err := g.Arrival.parse(text); err != nil {
+		_, err := g.Arrival.parse(text)
+		if err != nil {
 			t.Fatal(err)
 		}
 		gaps, schedule := make([]float64, draws), g.Schedule(1, 4, 0, seeded())

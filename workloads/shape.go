@@ -41,7 +41,8 @@ func parseShape(kind, text string, shapes []string, options map[string]map[strin
 	known, given := slices.Sorted(maps.Keys(options[name])), map[string]string{}
 	for _, field := range fields[1:] {
 		key, value, named := strings.Cut(field, "=")
-		if key = strings.TrimSpace(key); !named && len(known) == 1 {
+		key = strings.TrimSpace(key)
+		if !named && len(known) == 1 {
 			key, value = known[0], field
 		}
 		switch {
@@ -52,7 +53,8 @@ func parseShape(kind, text string, shapes []string, options map[string]map[strin
 		case given[key] != "":
 			return "", "", fmt.Errorf("%s is given twice in %q; keep one", key, text)
 		}
-		if given[key], err = options[name][key](value); err != nil {
+		given[key], err = options[name][key](value)
+		if err != nil {
 			return "", "", fmt.Errorf("%s %s: %w", name, key, err)
 		}
 	}

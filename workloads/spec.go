@@ -87,7 +87,8 @@ func Resolve(params map[string]string, procs int) (Spec, error) {
 	var sharingRate []int
 	for i, name := range names {
 		last = draft{Group: Group{Name: name, Batch: 1, Depth: 1}, procs: procs}
-		if err := last.fill(cell, spec.Kind); err != nil {
+		err := last.fill(cell, spec.Kind)
+		if err != nil {
 			return Spec{}, err
 		}
 		if params[name+".rate"] == "" {
@@ -122,7 +123,8 @@ func (d *draft) fill(cell results.Cell, kind string) error {
 			if !param.serves(kind) || text == "" {
 				continue
 			}
-			if _, err := param.set(d, text); err != nil {
+			_, err := param.set(d, text)
+			if err != nil {
 				return fmt.Errorf("%s: %w", param.Name, err)
 			}
 		}

@@ -54,7 +54,9 @@ func (c *Cond) Wait() { c.wait(nil) }
 // held either way. If a signal races with ctx, either the wait succeeds or the
 // signal goes to the next waiter.
 func (c *Cond) WaitContext(ctx context.Context) error {
-	if c.holds("Wait"); ctx.Err() == nil && c.wait(ctx.Done()) {
+	c.holds("Wait")
+	woken := ctx.Err() == nil && c.wait(ctx.Done())
+	if woken {
 		return nil
 	}
 	return ctx.Err()
@@ -71,10 +73,13 @@ func (c *Cond) wait(done <-chan struct{}) (gotSignal bool) {
 
 	// Whoever moves the status on from onCondition puts n in the lock's queue.
 	for gotSignal = true; n.status.Load() != awake; {
-		if step.Take(n.permit, done) {
+		woken := step.Take(n.permit, done)
+		if woken {
 			continue
 		}
-		if done = nil; n.status.CompareAndSwap(onCondition, awake) {
+		done = nil
+		withdrawn := n.status.CompareAndSwap(onCondition, awake)
+		if withdrawn {
 			gotSignal = false
 			c.sync.queue.join(n)
 		}
@@ -89,7 +94,8 @@ func (c *Cond) wait(done <-chan struct{}) (gotSignal bool) {
 // Signal moves the oldest waiter, if any, to the lock's queue.
 func (c *Cond) Signal() {
 	for c.holds("Signal"); c.oldest != nil; {
-		if c.transferOldest() {
+		transferred := c.transferOldest()
+		if transferred {
 			return
 		}
 	}
@@ -118,7 +124,8 @@ func (c *Cond) Waiters() (count int) {
 func (c *Cond) transferOldest() bool {
 	n := c.oldest
 	c.remove(n)
-	if !n.status.CompareAndSwap(onCondition, signalled) {
+	claimed := n.status.CompareAndSwap(onCondition, signalled)
+	if !claimed {
 		return false
 	}
 	before := c.sync.queue.join(n)
@@ -132,7 +139,8 @@ func (c *Cond) transferOldest() bool {
 }
 
 func (c *Cond) add(n *node) {
-	if n.older = c.newest; c.newest == nil {
+	n.older = c.newest
+	if c.newest == nil {
 		c.oldest = n
 	} else {
 		c.newest.newer = n

@@ -62,7 +62,8 @@ func ExampleBarrier() {
 		workers.Go(func() {
 			for range 2 {
 				parts[i] += i + 1
-				if _, err := barrier.Wait(); err != nil {
+				_, err := barrier.Wait()
+				if err != nil {
 					return
 				}
 			}

@@ -29,7 +29,8 @@ func (e *Exchanger[T]) Exchange(value T) T {
 func (e *Exchanger[T]) ExchangeContext(ctx context.Context, value T) (received T, err error) {
 	for ctx.Err() == nil {
 		if theirs := e.waiting.Load(); theirs != nil {
-			if e.waiting.CompareAndSwap(theirs, nil) {
+			taken := e.waiting.CompareAndSwap(theirs, nil)
+			if taken {
 				received, theirs.value = theirs.value, value
 				theirs.answered.CountDown()
 				return received, nil
@@ -38,10 +39,13 @@ func (e *Exchanger[T]) ExchangeContext(ctx context.Context, value T) (received T
 		}
 		mine := &offer[T]{value: value}
 		mine.answered.sync.SetState(1)
-		if !e.waiting.CompareAndSwap(nil, mine) {
+		offered := e.waiting.CompareAndSwap(nil, mine)
+		if !offered {
 			continue
 		}
-		if mine.answered.WaitContext(ctx) != nil && e.waiting.CompareAndSwap(mine, nil) {
+		err := mine.answered.WaitContext(ctx)
+		withdrawn := err != nil && e.waiting.CompareAndSwap(mine, nil)
+		if withdrawn {
 			break
 		}
 		mine.answered.Wait() // a partner that took the offer answers at once

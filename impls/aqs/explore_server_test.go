@@ -50,7 +50,8 @@ func starvingScenario(newLock func() (contended, *Synchronizer), cancels bool) s
 				},
 				func() {
 					step.Await(func() bool { return held })
-					if err := lock.LockContext(ctx); err == nil {
+					err := lock.LockContext(ctx)
+					if err == nil {
 						served = true
 						r.write()
 						lock.Unlock()

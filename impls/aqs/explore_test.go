@@ -23,7 +23,10 @@ func TestExplore(t *testing.T) {
 			var failure *step.Failure
 			if *replay != "" {
 				failure = step.Replay(s.make, *replay)
-			} else if failure = step.Sample(s.make, 1, *samples); failure == nil {
+			} else {
+				failure = step.Sample(s.make, 1, *samples)
+			}
+			if *replay == "" && failure == nil {
 				var count int
 				goroutines, _ := s.make()
 				count, failure = step.Exhaust(s.make, 5-len(goroutines)+*deeper)
@@ -32,7 +35,8 @@ func TestExplore(t *testing.T) {
 			if failure == nil {
 				return
 			}
-			if again := step.Replay(s.make, failure.Seed); again == nil || *again != *failure {
+			again := step.Replay(s.make, failure.Seed)
+			if again == nil || *again != *failure {
 				t.Fatalf("a failure did not replay: %v, then %v", failure, again)
 			}
 			t.Fatalf("caught: %s\nreplay: go test -tags explore ./impls/aqs -run %s -replay %s", failure.Cause, t.Name(), failure.Seed)
@@ -159,7 +163,8 @@ func cancelScenario(fair bool, quitters int32) step.Scenario {
 		for i := range quitters {
 			goroutines = append(goroutines, func() {
 				step.Await(func() bool { return held && step.Peek(&m.sync.queue.length) == i })
-				if m.LockContext(ctx) == nil {
+				err := m.LockContext(ctx)
+				if err == nil {
 					r.write()
 					m.Unlock()
 				}
@@ -233,7 +238,9 @@ func writerCancels() ([]func(), func()) {
 			rw.RUnlock()
 		},
 		func() {
-			if step.Await(func() bool { return held }); rw.LockContext(ctx) == nil {
+			step.Await(func() bool { return held })
+			err := rw.LockContext(ctx)
+			if err == nil {
 				require(shared, "a writer got in beside a reader")
 				rw.Unlock()
 			}
@@ -257,7 +264,9 @@ func signalAgainstCancel() ([]func(), func()) {
 			func() {
 				m.Lock()
 				m.Lock()
-				if waiting++; c.WaitContext(ctx) == nil {
+				waiting++
+				err := c.WaitContext(ctx)
+				if err == nil {
 					require(signals == 1, "a wait returned without a signal")
 					c.Signal()
 				}
@@ -313,7 +322,9 @@ func signalBehindQuitter() ([]func(), func()) {
 			m.Unlock()
 		},
 		func() {
-			if step.Await(func() bool { return held }); m.LockContext(ctx) == nil {
+			step.Await(func() bool { return held })
+			err := m.LockContext(ctx)
+			if err == nil {
 				m.Unlock()
 			}
 		},

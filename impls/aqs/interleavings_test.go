@@ -20,7 +20,8 @@ func explore(t *testing.T, args ...string) (output string, err error) {
 }
 
 func TestEveryInterleavingIsCorrect(t *testing.T) {
-	if output, err := explore(t, "-run=^TestExplore$", "-v"); err != nil || !strings.Contains(output, "interleavings") {
+	output, err := explore(t, "-run=^TestExplore$", "-v")
+	if err != nil || !strings.Contains(output, "interleavings") {
 		t.Fatalf("%v\n%s", err, output)
 	}
 }
@@ -48,11 +49,13 @@ func TestExplorerCatchesPlantedFaults(t *testing.T) {
 			planted, overlay := filepath.Join(t.TempDir(), fault.file), filepath.Join(t.TempDir(), "overlay.json")
 			replace, _ := json.Marshal(map[string]map[string]string{"Replace": {fault.file: planted}})
 			for path, content := range map[string]string{planted: strings.Replace(string(source), fault.correct, fault.faulty, 1), overlay: string(replace)} {
-				if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
+				err := os.WriteFile(path, []byte(content), 0o666)
+				if err != nil {
 					t.Fatal(err)
 				}
 			}
-			if output, _ := explore(t, "-overlay="+overlay, "-run=^TestExplore$/"+fault.scenario); !strings.Contains(output, "caught: ") {
+			output, _ := explore(t, "-overlay="+overlay, "-run=^TestExplore$/"+fault.scenario)
+			if !strings.Contains(output, "caught: ") {
 				t.Fatalf("the fault went unnoticed:\n%s", output)
 			}
 		})

@@ -42,7 +42,9 @@ func (l *latchPolicy) TryAcquireShared(int64, bool) bool { return l.sync.State()
 
 func (l *latchPolicy) TryReleaseShared(int64) bool {
 	for {
-		if count := l.sync.State(); count == 0 || l.sync.CompareAndSwapState(count, count-1) {
+		count := l.sync.State()
+		settled := count == 0 || l.sync.CompareAndSwapState(count, count-1)
+		if settled {
 			return count == 1
 		}
 	}

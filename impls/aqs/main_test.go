@@ -45,7 +45,8 @@ func enqueueQuitter(t *testing.T, waiters func() int, call func(context.Context)
 	t.Helper()
 	ctx, cancel := context.WithCancel(t.Context())
 	done := enqueue(t, waiters, func() {
-		if err := call(ctx); !errors.Is(err, context.Canceled) {
+		err := call(ctx)
+		if !errors.Is(err, context.Canceled) {
 			t.Errorf("a cancelled call returned %v", err)
 		}
 	})

@@ -73,10 +73,12 @@ func TestFairLockStaysInOrderInAConvoy(t *testing.T) {
 		all.Go(func() {
 			for ahead, left := 0, 0; left < 20_000; {
 				m.Lock()
-				if turns++; left > 0 && turns-left-1 < ahead {
+				turns++
+				if left > 0 && turns-left-1 < ahead {
 					t.Errorf("%d were queued, but only %d got in before the releaser", ahead, turns-left-1)
 				}
-				if ahead, left = m.QueueLength(), turns; turns%1000 == 0 {
+				ahead, left = m.QueueLength(), turns
+				if turns%1000 == 0 {
 					runtime.Gosched()
 				}
 				m.Unlock()
@@ -201,7 +203,8 @@ func TestAStormOfTimeoutsStrandsNobody(t *testing.T) {
 			storm.Go(func() {
 				for !calm.Load() {
 					ctx, cancel := context.WithTimeout(t.Context(), time.Microsecond)
-					if m.LockContext(ctx) == nil {
+					err := m.LockContext(ctx)
+					if err == nil {
 						m.Unlock()
 					} else {
 						timeouts.Add(1)
@@ -276,7 +279,8 @@ func TestWaitingDoesNotAllocate(t *testing.T) {
 			pong.Acquire(1)
 		}
 	})
-	if partner.Get(t); allocations > trips/100 {
+	partner.Get(t)
+	if allocations > trips/100 {
 		t.Errorf("%v allocations in %d waits", allocations, 2*trips)
 	}
 }

@@ -44,7 +44,8 @@ func (q *queue) join(n *node) *node {
 			continue
 		}
 		n.prev = last
-		if q.tail.CompareAndSwap(last, n) {
+		appended := q.tail.CompareAndSwap(last, n)
+		if appended {
 			last.next.Store(n)
 			q.length.Add(1)
 			return last
@@ -124,7 +125,8 @@ func (q *queue) trim() {
 		if last.status.Load() != cancelled {
 			return
 		}
-		if q.tail.CompareAndSwap(last, last.prev) {
+		trimmed := q.tail.CompareAndSwap(last, last.prev)
+		if trimmed {
 			last.prev.next.CompareAndSwap(last, nil)
 		}
 	}

@@ -44,27 +44,34 @@ func (s *holdSlot) belongsTo(h holder) bool {
 }
 
 func addReadHold(rw *RWMutex) {
-	switch s, h := slotFor(rw); {
-	case s.belongsTo(h):
+	s, h := slotFor(rw)
+	if s.belongsTo(h) {
 		s.count++
-	case s.owner.CompareAndSwap(0, h.goroutine):
+		return
+	}
+	claimed := s.owner.CompareAndSwap(0, h.goroutine)
+	if claimed {
 		s.lock, s.count = rw, 1
-	default:
+	} else {
 		s.adjustSpilled(h, 1)
 	}
 }
 
-// dropReadHold reports whether the caller had a hold to drop.
-func dropReadHold(rw *RWMutex) bool {
+// dropReadHold panics if the caller has no hold to drop.
+func dropReadHold(rw *RWMutex) {
 	s, h := slotFor(rw)
 	if !s.belongsTo(h) {
-		return s.adjustSpilled(h, -1) > 0
+		had := s.adjustSpilled(h, -1)
+		if had <= 0 {
+			panic("aqs: RUnlock of an RWMutex that this goroutine does not hold for reading")
+		}
+		return
 	}
-	if s.count--; s.count == 0 {
+	s.count--
+	if s.count == 0 {
 		s.lock = nil
 		s.owner.Store(0)
 	}
-	return true
 }
 
 func readHolds(rw *RWMutex) (holds int) {

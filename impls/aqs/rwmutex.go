@@ -113,7 +113,8 @@ func (rw *RWMutex) TryRLock() bool { return rw.policy().TryAcquireShared(1, true
 
 // RUnlock gives up one read hold. It panics if the caller has none.
 func (rw *RWMutex) RUnlock() {
-	if rw.policy().TryReleaseShared(1) {
+	free := rw.policy().TryReleaseShared(1)
+	if free {
 		rw.sync.wakeFirst()
 	}
 }
@@ -195,7 +196,8 @@ func (rw *rwPolicy) TryAcquireShared(_ int64, first bool) bool {
 		if state&readMask >= maxHolds {
 			panic("aqs: too many read holds of an RWMutex")
 		}
-		if rw.sync.CompareAndSwapState(state, state+1) {
+		acquired := rw.sync.CompareAndSwapState(state, state+1)
+		if acquired {
 			addReadHold(lock)
 			return true
 		}
@@ -203,8 +205,6 @@ func (rw *rwPolicy) TryAcquireShared(_ int64, first bool) bool {
 }
 
 func (rw *rwPolicy) TryReleaseShared(int64) bool {
-	if !dropReadHold((*RWMutex)(rw)) {
-		panic("aqs: RUnlock of an RWMutex that this goroutine does not hold for reading")
-	}
+	dropReadHold((*RWMutex)(rw))
 	return rw.sync.state.Add(-1) == 0
 }

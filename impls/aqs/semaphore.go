@@ -90,7 +90,8 @@ func (s *semaphorePolicy) TryAcquireShared(n int64, first bool) bool {
 		if permits < n || !first && s.sync.newcomersMustQueue(&s.fair) && (n > 0 || s.fair) {
 			return false
 		}
-		if s.sync.CompareAndSwapState(permits, permits-n) {
+		acquired := s.sync.CompareAndSwapState(permits, permits-n)
+		if acquired {
 			return true
 		}
 	}
@@ -102,7 +103,8 @@ func (s *semaphorePolicy) TryReleaseShared(n int64) bool {
 		if permits > math.MaxInt64-n {
 			panic("aqs: Release overflows a Semaphore's permits")
 		}
-		if s.sync.CompareAndSwapState(permits, permits+n) {
+		released := s.sync.CompareAndSwapState(permits, permits+n)
+		if released {
 			return true
 		}
 	}

@@ -83,9 +83,11 @@ func hammer(t *testing.T, r resource, seed uint64, goroutines, attempts int) []p
 					ctx, cancel = context.WithTimeout(ctx, time.Duration(rng.IntN(30_000)))
 				}
 				asked := clock.Add(1)
-				if r.acquire(ctx, n) == nil {
+				err := r.acquire(ctx, n)
+				if err == nil {
 					histories[g] = append(histories[g], porcupine.Operation{Input: n, Call: asked, Return: clock.Add(1)})
-					if used := inUse.Add(n); used > r.permits {
+					used := inUse.Add(n)
+					if used > r.permits {
 						t.Errorf("%s, seed %d: %d of %d permits are in use", r.name, seed, used, r.permits)
 					}
 					if rng.IntN(4) == 0 {
@@ -120,7 +122,8 @@ func permitModel(permits int64) porcupine.Model {
 func TestHistoriesAreLinearizable(t *testing.T) {
 	for _, r := range resources() {
 		for seed := range uint64(5) {
-			if !porcupine.CheckOperations(permitModel(r.permits), hammer(t, r, seed, 4, 100)) {
+			calls := hammer(t, r, seed, 4, 100)
+			if !porcupine.CheckOperations(permitModel(r.permits), calls) {
 				t.Errorf("%s, seed %d: the history is not linearizable", r.name, seed)
 			}
 		}

@@ -85,7 +85,8 @@ func (s *Synchronizer) AcquireContext(ctx context.Context, policy Exclusive, n i
 
 // Release gives back n and, if the policy says so, wakes the first waiter.
 func (s *Synchronizer) Release(policy Exclusive, n int64) {
-	if policy.TryRelease(n) {
+	free := policy.TryRelease(n)
+	if free {
 		s.wakeFirst()
 	}
 }
@@ -106,7 +107,8 @@ func (s *Synchronizer) AcquireSharedContext(ctx context.Context, policy Shared, 
 // ReleaseShared gives back n and, if the policy says so, wakes the first
 // waiter, which passes the wake-up on to the waiter behind it.
 func (s *Synchronizer) ReleaseShared(policy Shared, n int64) {
-	if policy.TryReleaseShared(n) {
+	free := policy.TryReleaseShared(n)
+	if free {
 		s.wakeFirst()
 	}
 }

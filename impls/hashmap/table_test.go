@@ -54,7 +54,9 @@ func TestSearchEndsWhenEveryGroupHasBeenPassed(t *testing.T) {
 	for i := range segmentCount {
 		m.open().tables[i] = tab
 	}
-	if _, found := m.Get(1); found || m.Delete(1) {
+	_, found := m.Get(1)
+	deleted := m.Delete(1)
+	if found || deleted {
 		t.Error("an empty table has a key")
 	}
 }

@@ -69,10 +69,12 @@ func (m *Monitor) Lock() {
 		m.nested++
 		return
 	}
-	if m.state.Load() == unlocked && m.biasOwner.CompareAndSwap(0, me) {
+	first := m.state.Load() == unlocked && m.biasOwner.CompareAndSwap(0, me)
+	if first {
 		m.advance(biased)
 	}
-	if !m.enterBiased(me) && !m.enterThin(me) {
+	entered := m.enterBiased(me) || m.enterThin(me)
+	if !entered {
 		m.enterInflated()
 	}
 }
@@ -96,7 +98,8 @@ func (m *Monitor) enterBiased(me int64) bool {
 	if m.biasOwner.Load() != me || m.state.Load() != biased {
 		return false
 	}
-	if m.biasHeld.Store(true); m.state.Load() != biased {
+	m.biasHeld.Store(true)
+	if m.state.Load() != biased {
 		m.leaveBiased()
 		return false
 	}
@@ -105,7 +108,8 @@ func (m *Monitor) enterBiased(me int64) bool {
 }
 
 func (m *Monitor) leaveBiased() {
-	if m.biasHeld.Store(false); m.state.Load() != biased {
+	m.biasHeld.Store(false)
+	if m.state.Load() != biased {
 		m.leftBias.Unpark()
 	}
 }
@@ -114,7 +118,8 @@ func (m *Monitor) enterThin(me int64) bool {
 	const polls = 64
 	m.advance(thin)
 	for poll := 0; m.state.Load() == thin && poll < polls; poll++ {
-		if m.thinOwner.Load() == 0 && m.thinOwner.CompareAndSwap(0, me) {
+		claimed := m.thinOwner.Load() == 0 && m.thinOwner.CompareAndSwap(0, me)
+		if claimed {
 			if m.state.Load() != thin { // the same handshake, with an inflater
 				m.leaveThin()
 				return false
@@ -131,7 +136,8 @@ func (m *Monitor) enterThin(me int64) bool {
 }
 
 func (m *Monitor) leaveThin() {
-	if m.thinOwner.Store(0); m.state.Load() != thin {
+	m.thinOwner.Store(0)
+	if m.state.Load() != thin {
 		m.leftThin.Unpark()
 	}
 }
@@ -155,7 +161,8 @@ func (m *Monitor) takeOver(state int32) {
 
 // Unlock gives up one hold. It panics if the caller is not the owner.
 func (m *Monitor) Unlock() {
-	if m.mustOwn("Unlock"); m.nested > 0 {
+	m.mustOwn("Unlock")
+	if m.nested > 0 {
 		m.nested--
 	} else {
 		m.release()

@@ -59,7 +59,8 @@ func TestRevocationAndInflationKeepExclusion(t *testing.T) {
 					m.Lock()
 					m.Lock()
 					seen := count
-					if m.Unlock(); (round>>g+i)%3 == 0 {
+					m.Unlock()
+					if (round>>g+i)%3 == 0 {
 						runtime.Gosched()
 					}
 					count = seen + 1
@@ -67,7 +68,8 @@ func TestRevocationAndInflationKeepExclusion(t *testing.T) {
 				}
 			})
 		}
-		if await.Do(all.Wait).Get(t); count != 12 {
+		await.Do(all.Wait).Get(t)
+		if count != 12 {
 			t.Fatalf("round %d: the count is %d, want 12", round, count)
 		}
 	}
@@ -87,17 +89,20 @@ func TestWaitAndNotify(t *testing.T) {
 		}))
 		await.Equal(t, m.waiting, i+1)
 	}
-	if cancel(); !errors.Is(waiters[0].Get(t), context.Canceled) {
+	cancel()
+	if !errors.Is(waiters[0].Get(t), context.Canceled) {
 		t.Error("a cancelled wait succeeded")
 	}
 	m.Lock()
 	m.Notify()
-	if m.Unlock(); waiters[1].Get(t) != nil || m.waiting() != 2 {
+	m.Unlock()
+	if waiters[1].Get(t) != nil || m.waiting() != 2 {
 		t.Error("Notify should wake the oldest, and only that one")
 	}
 	m.Lock()
 	m.NotifyAll()
-	if m.Unlock(); errors.Join(waiters[2].Get(t), waiters[3].Get(t)) != nil {
+	m.Unlock()
+	if errors.Join(waiters[2].Get(t), waiters[3].Get(t)) != nil {
 		t.Error("a notified wait failed")
 	}
 	for _, misuse := range []func(){m.Unlock, m.Wait, m.Notify, m.NotifyAll} {

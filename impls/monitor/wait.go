@@ -23,7 +23,8 @@ func (m *Monitor) WaitContext(ctx context.Context) error {
 	m.release()
 	err := w.ParkContext(ctx)
 	m.enterInflated()
-	if m.nested = nested; err != nil {
+	m.nested = nested
+	if err != nil {
 		if at := slices.Index(m.waiters, w); at >= 0 {
 			m.waiters = slices.Delete(m.waiters, at, at+1)
 			return err
@@ -34,7 +35,8 @@ func (m *Monitor) WaitContext(ctx context.Context) error {
 
 // Notify wakes the goroutine that has waited longest, if any.
 func (m *Monitor) Notify() {
-	if m.mustOwn("Notify"); len(m.waiters) > 0 {
+	m.mustOwn("Notify")
+	if len(m.waiters) > 0 {
 		m.waiters[0].Unpark()
 		m.waiters[0], m.waiters = nil, m.waiters[1:]
 	}

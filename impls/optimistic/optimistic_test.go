@@ -29,7 +29,9 @@ func (read top) pop(interrupt func()) *node {
 	for ; ; interrupt = func() {} {
 		head, swap := read()
 		next := head.next
-		if interrupt(); swap(next) {
+		interrupt()
+		swapped := swap(next)
+		if swapped {
 			return head
 		}
 	}
@@ -72,7 +74,10 @@ func TestStampsDefeatABA(t *testing.T) {
 
 func TestMarkableNeedsValueAndMarkToMatch(t *testing.T) {
 	var m optimistic.Markable[int]
-	if !m.CompareAndSwap(0, 1, false, true) || m.CompareAndSwap(1, 2, false, false) || m.CompareAndSwap(0, 2, true, false) {
+	bothMatch := m.CompareAndSwap(0, 1, false, true)
+	wrongMark := m.CompareAndSwap(1, 2, false, false)
+	wrongValue := m.CompareAndSwap(0, 2, true, false)
+	if !bothMatch || wrongMark || wrongValue {
 		t.Error("a swap ignored the value or the mark")
 	}
 	if value, marked := m.Load(); value != 1 || !marked {
@@ -84,7 +89,8 @@ func TestAReaderThatKeepsFailingTakesTheLock(t *testing.T) {
 	var lock optimistic.SeqLock
 	runs := 0
 	lock.Read(func() {
-		if runs++; runs <= 4 {
+		runs++
+		if runs <= 4 {
 			lock.Write(func() {})
 		}
 	})

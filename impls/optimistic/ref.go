@@ -21,7 +21,9 @@ func (r *Ref[T]) Load() T { return valueAt(r.current.Load()) }
 func (r *Ref[T]) Update(change func(T) T) T {
 	for {
 		old := r.current.Load()
-		if updated := change(valueAt(old)); r.current.CompareAndSwap(old, &updated) {
+		updated := change(valueAt(old))
+		swapped := r.current.CompareAndSwap(old, &updated)
+		if swapped {
 			return updated
 		}
 	}
@@ -45,7 +47,8 @@ func (t *tagged[T, Tag]) load() (T, Tag) {
 func (t *tagged[T, Tag]) compareAndSwap(old, updated taggedValue[T, Tag]) bool {
 	// The loop keeps a pair that was replaced by an equal one from failing the swap.
 	for current := t.current.Load(); valueAt(current) == old; current = t.current.Load() {
-		if t.current.CompareAndSwap(current, new(updated)) {
+		swapped := t.current.CompareAndSwap(current, new(updated))
+		if swapped {
 			return true
 		}
 	}

@@ -36,7 +36,10 @@ func (l *SeqLock) Read(read func()) {
 		before := l.version.Load()
 		if before%2 == 1 {
 			cpu.Pause(4 << attempt)
-		} else if read(); l.version.Load() == before {
+			continue
+		}
+		read()
+		if l.version.Load() == before {
 			return
 		}
 	}

@@ -16,7 +16,9 @@ func (w *Word) Load() uint64 { return w.bits.Load() }
 func (w *Word) Update(change func(uint64) uint64) uint64 {
 	for {
 		old := w.bits.Load()
-		if updated := change(old); w.bits.CompareAndSwap(old, updated) {
+		updated := change(old)
+		swapped := w.bits.CompareAndSwap(old, updated)
+		if swapped {
 			return updated
 		}
 	}

@@ -45,7 +45,8 @@ func (d *deque) pop() *Fork {
 	if top < bottom {
 		return f
 	}
-	if top > bottom || !d.top.CompareAndSwap(top, top+1) {
+	won := top <= bottom && d.top.CompareAndSwap(top, top+1)
+	if !won {
 		f = nil
 	}
 	d.bottom.Store(bottom + 1)
@@ -73,7 +74,8 @@ func (d *deque) steal(wanted func(*Fork) bool) *Fork {
 		if !wanted(f) {
 			return nil
 		}
-		if d.top.CompareAndSwap(top, top+1) {
+		stolen := d.top.CompareAndSwap(top, top+1)
+		if stolen {
 			return f
 		}
 	}

@@ -15,7 +15,8 @@ type event struct {
 var happened = new(chan struct{})
 
 func (e *event) fire() {
-	if signal := e.signal.Swap(happened); signal != nil && signal != happened {
+	signal := e.signal.Swap(happened)
+	if signal != nil && signal != happened {
 		close(*signal)
 	}
 }

@@ -46,7 +46,8 @@ func blockedOn(release <-chan struct{}) func(context.Context) (int, error) {
 func expect[T any](t *testing.T, what string, f *pool.Future[T], want error) {
 	t.Helper()
 	await.True(t, what+" is done", f.IsDone)
-	if _, err := f.Wait(); !errors.Is(err, want) {
+	_, err := f.Wait()
+	if !errors.Is(err, want) {
 		t.Errorf("%s ended with %v, want %v", what, err, want)
 	}
 }
@@ -62,7 +63,8 @@ func TestCoreThenQueueThenMaxThenRejection(t *testing.T) {
 		var futures []*pool.Future[int]
 		for i, workers := range []int{1, 2, 2, 3} {
 			f, err := pool.Submit(e, blockedOn(release))
-			if futures = append(futures, f); err != nil || e.Workers() != workers {
+			futures = append(futures, f)
+			if err != nil || e.Workers() != workers {
 				t.Fatalf("task %d: %v, %d workers, want %d", i, err, e.Workers(), workers)
 			}
 		}
@@ -79,14 +81,16 @@ func TestCoreThenQueueThenMaxThenRejection(t *testing.T) {
 func TestIdleWorkersLeaveDownToTheCore(t *testing.T) {
 	e, release := newExecutor(t, pool.Config{Core: 2, Max: 8, KeepAlive: time.Millisecond}), make(chan struct{})
 	for range 8 {
-		if _, err := pool.Submit(e, blockedOn(release)); err != nil {
+		_, err := pool.Submit(e, blockedOn(release))
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
 	close(release)
 	await.True(t, "the surplus has left", func() bool { return e.Workers() <= 2 })
 	later, _ := pool.Schedule(e, time.Now().Add(10*time.Millisecond), func(context.Context) (int, error) { return e.Workers(), nil })
-	if workers, err := later.Wait(); err != nil || workers < 2 {
+	workers, err := later.Wait()
+	if err != nil || workers < 2 {
 		t.Errorf("%d workers after several keep-alives (%v)", workers, err)
 	}
 }
@@ -98,12 +102,14 @@ func TestAPanicFailsItsFutureNotThePool(t *testing.T) {
 			fail()
 			return 0, nil
 		})
-		if _, err := f.Wait(); !errors.As(err, new(*pool.PanicError)) {
+		_, err := f.Wait()
+		if !errors.As(err, new(*pool.PanicError)) {
 			t.Errorf("got %v, want a PanicError", err)
 		}
 	}
 	f, _ := pool.Submit(e, returning(7))
-	if value, err := f.WaitContext(t.Context()); value != 7 || err != nil || e.Workers() != 1 {
+	value, err := f.WaitContext(t.Context())
+	if value != 7 || err != nil || e.Workers() != 1 {
 		t.Errorf("got %d, %v, with %d workers", value, err, e.Workers())
 	}
 }
@@ -115,7 +121,8 @@ func TestShutdownFinishesAndShutdownNowCancels(t *testing.T) {
 		queued, _ := pool.Submit(e, returning(1))
 		scheduled, _ := pool.Schedule(e, time.Now().Add(time.Hour), returning(1))
 		if now {
-			if unstarted := e.ShutdownNow(); len(unstarted) != 2 {
+			unstarted := e.ShutdownNow()
+			if len(unstarted) != 2 {
 				t.Errorf("%d unstarted tasks, want 2", len(unstarted))
 			}
 			expect(t, "the running", running, context.Canceled)
@@ -142,7 +149,8 @@ func TestATaskThatRacesShutdownHasOneFate(t *testing.T) {
 		var submitter sync.WaitGroup
 		submitter.Go(func() {
 			for i := range fates {
-				if _, err := pool.Submit(e, func(context.Context) (int32, error) { return fates[i].Add(1), nil }); err != nil {
+				_, err := pool.Submit(e, func(context.Context) (int32, error) { return fates[i].Add(1), nil })
+				if err != nil {
 					fates[i].Add(1)
 				}
 				submitted.Add(1)
@@ -192,7 +200,8 @@ func TestFixedRateCatchesUpAndFixedDelayDoesNot(t *testing.T) {
 	e, enough := newExecutor(t, pool.Config{Core: 2, Max: 2, Queue: pool.Unbounded}), errors.New("enough")
 	var starts []time.Time
 	thrice := func(context.Context) error {
-		if starts = append(starts, time.Now()); len(starts)%3 == 0 {
+		starts = append(starts, time.Now())
+		if len(starts)%3 == 0 {
 			return enough
 		}
 		return nil
@@ -236,7 +245,8 @@ func TestATaskThatRacesTheKeepAliveRuns(t *testing.T) {
 	inBubble(t, pool.Config{Max: 1, KeepAlive: time.Second}, func(t *testing.T, e *pool.Executor) {
 		for range 500 {
 			f, _ := pool.Submit(e, returning(1))
-			if _, err := f.Wait(); err != nil {
+			_, err := f.Wait()
+			if err != nil {
 				t.Fatal(err)
 			}
 			time.Sleep(time.Second)
@@ -251,13 +261,17 @@ func TestAnOutcomeWinsOverADoneContext(t *testing.T) {
 	_, _ = pool.Submit(e, blockedOn(release))
 	f, _ := pool.Submit(e, returning(7))
 	e.Shutdown()
-	if _, err := f.WaitContext(ctx); !errors.Is(err, context.Canceled) || !errors.Is(e.WaitContext(ctx), context.Canceled) {
+	_, err := f.WaitContext(ctx)
+	executorErr := e.WaitContext(ctx)
+	if !errors.Is(err, context.Canceled) || !errors.Is(executorErr, context.Canceled) {
 		t.Errorf("a wait for what is unfinished did not give up: %v", err)
 	}
 	close(release)
 	await.Do(e.Wait).Get(t)
-	if value, err := f.WaitContext(ctx); value != 7 || err != nil || e.WaitContext(ctx) != nil {
-		t.Errorf("got %d, %v from the Future and %v from the Executor", value, err, e.WaitContext(ctx))
+	value, err := f.WaitContext(ctx)
+	executorErr = e.WaitContext(ctx)
+	if value != 7 || err != nil || executorErr != nil {
+		t.Errorf("got %d, %v from the Future and %v from the Executor", value, err, executorErr)
 	}
 }
 
@@ -267,7 +281,8 @@ func TestExecuteKeepsOrderAndReportsRefusal(t *testing.T) {
 	_, _ = pool.Submit(e, blockedOn(release))
 	var order []int
 	for i := range room {
-		if err := e.Execute(func(context.Context) { order = append(order, i) }); err != nil {
+		err := e.Execute(func(context.Context) { order = append(order, i) })
+		if err != nil {
 			t.Fatal(err)
 		}
 	}

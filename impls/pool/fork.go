@@ -61,7 +61,8 @@ func (w *Worker) Fork(task func(*Worker)) *Fork {
 	w.forks.push(f)
 	w.pool.wakeOne()
 	for a := f.ancestor(); a != nil; a = a.ancestor() {
-		if a.state.Load() == forkAwaited && a.state.CompareAndSwap(forkAwaited, forkRunning) {
+		roused := a.state.Load() == forkAwaited && a.state.CompareAndSwap(forkAwaited, forkRunning)
+		if roused {
 			w.pool.wakeJoiners(a) // they can help with f
 		}
 	}
@@ -74,7 +75,8 @@ func (w *Worker) Fork(task func(*Worker)) *Fork {
 // would run. So f must not wait for a sibling that has yet to be joined, as no
 // worker may be free to run it. If f panicked, Join panics with a *PanicError.
 func (w *Worker) Join(f *Fork) {
-	if f.claim() {
+	mine := f.claim()
+	if mine {
 		w.unlist(f)
 		w.run(f)
 	} else {
@@ -177,7 +179,8 @@ func (p *Stealing) wakeJoiners(f *Fork) {
 
 // adopt runs a fork that came out of a deque as a new branch, unless its joiner has claimed it.
 func (w *Worker) adopt(f *Fork) {
-	if !f.claim() {
+	mine := f.claim()
+	if !mine {
 		return
 	}
 	outer := w.branch

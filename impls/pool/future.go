@@ -41,7 +41,8 @@ func (f *Future[T]) Wait() (T, error) { return f.WaitContext(context.Background(
 // WaitContext is Wait, but gives up when ctx is done. The task goes on. An
 // outcome that is already there is returned even if ctx is done.
 func (f *Future[T]) WaitContext(ctx context.Context) (value T, err error) {
-	if err := f.done.wait(ctx); err != nil {
+	err = f.done.wait(ctx)
+	if err != nil {
 		return value, err
 	}
 	return f.value, f.err

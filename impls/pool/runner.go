@@ -80,7 +80,8 @@ func (e *Executor) next(r *runner, unfinished *series) job {
 		if j != nil {
 			return j
 		}
-		if !idle || !e.sleep(r) {
+		woken := idle && e.sleep(r)
+		if !woken {
 			e.workers--
 			e.checkTerminated()
 			return nil

@@ -77,7 +77,8 @@ func TestATaskWithoutRoomHoldsUpNoTimer(t *testing.T) {
 			})
 			due := time.Now().Add(2 * time.Second)
 			later, _ := pool.Schedule(e, due, func(context.Context) (time.Time, error) { return time.Now(), nil })
-			if at, err := later.Wait(); err != nil || !at.Equal(due) {
+			at, err := later.Wait()
+			if err != nil || !at.Equal(due) {
 				t.Errorf("ran at %v (%v), want %v", at, err, due)
 			}
 		})
@@ -97,7 +98,8 @@ func TestScheduledTasksShareOneStandIn(t *testing.T) {
 			futures = append(futures, f)
 		}
 		for i, f := range futures {
-			if after, err := f.Wait(); err != nil || after != time.Duration(i)*time.Second {
+			after, err := f.Wait()
+			if err != nil || after != time.Duration(i)*time.Second {
 				t.Errorf("task %d started after %v (%v)", i, after, err)
 			}
 		}
@@ -146,7 +148,8 @@ func TestALateSeriesDoesNotCompeteWithItself(t *testing.T) {
 				}
 				return nil
 			})
-			if _, err := series.Wait(); !errors.Is(err, enough) || runs != 500 {
+			_, err := series.Wait()
+			if !errors.Is(err, enough) || runs != 500 {
 				t.Errorf("%+v: ended with %v after %d runs", config, err, runs)
 			}
 		})

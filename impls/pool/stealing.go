@@ -91,7 +91,8 @@ func (p *Stealing) Close() {
 
 func (p *Stealing) claimSleeper() bool {
 	for asleep := p.asleep.Load(); asleep > 0; asleep = p.asleep.Load() {
-		if p.asleep.CompareAndSwap(asleep, asleep-1) {
+		claimed := p.asleep.CompareAndSwap(asleep, asleep-1)
+		if claimed {
 			return true
 		}
 	}
@@ -99,7 +100,8 @@ func (p *Stealing) claimSleeper() bool {
 }
 
 func (p *Stealing) wakeOne() {
-	if p.claimSleeper() {
+	claimed := p.claimSleeper()
+	if claimed {
 		p.permits <- struct{}{}
 	}
 }
@@ -138,7 +140,9 @@ func (w *Worker) serve() {
 func (p *Stealing) sleep() {
 	p.asleep.Add(1)
 	hasForks := func(w *Worker) bool { return !w.forks.isEmpty() }
-	if (p.dismissed.Load() || p.submitted.Len() > 0 || slices.ContainsFunc(p.workers, hasForks)) && p.claimSleeper() {
+	needed := p.dismissed.Load() || p.submitted.Len() > 0 || slices.ContainsFunc(p.workers, hasForks)
+	staysUp := needed && p.claimSleeper()
+	if staysUp {
 		return
 	}
 	<-p.permits

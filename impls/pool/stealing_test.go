@@ -25,7 +25,8 @@ func ExampleStealing() {
 	p := pool.NewStealing(4)
 	defer p.Close()
 	done, _ := p.Submit(func(w *pool.Worker) { fmt.Println(fibonacci(w, 20)) })
-	if _, err := done.Wait(); err != nil {
+	_, err := done.Wait()
+	if err != nil {
 		fmt.Println(err)
 	}
 	// Output: 6765
@@ -60,7 +61,8 @@ func TestAForksPanicReachesTheFuture(t *testing.T) {
 	p := pool.NewStealing(2)
 	defer p.Close()
 	done, _ := p.Submit(func(w *pool.Worker) { w.Join(w.Fork(func(*pool.Worker) { panic("planted") })) })
-	if _, err := done.Wait(); !errors.As(err, new(*pool.PanicError)) {
+	_, err := done.Wait()
+	if !errors.As(err, new(*pool.PanicError)) {
 		t.Errorf("got %v, want a PanicError", err)
 	}
 }

@@ -82,7 +82,8 @@ func (q *Array[T]) Take() T {
 func (q *Array[T]) TakeContext(ctx context.Context) (item T, err error) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if err = awaitUnless(ctx, q.notEmpty, func() bool { return q.count > 0 }); err == nil {
+	err = awaitUnless(ctx, q.notEmpty, func() bool { return q.count > 0 })
+	if err == nil {
 		item = q.remove()
 	}
 	return item, err
@@ -92,7 +93,8 @@ func (q *Array[T]) TakeContext(ctx context.Context) (item T, err error) {
 func (q *Array[T]) TryTake() (item T, ok bool) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if ok = q.count > 0; ok {
+	ok = q.count > 0
+	if ok {
 		item = q.remove()
 	}
 	return item, ok

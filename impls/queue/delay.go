@@ -29,7 +29,8 @@ func (q *Delay[T]) Put(item T, due time.Time) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.puts++
-	if heap.Push(&q.items, delayed[T]{item, due, q.puts}); q.items[0].order == q.puts {
+	heap.Push(&q.items, delayed[T]{item, due, q.puts})
+	if q.items[0].order == q.puts {
 		q.changed.Broadcast()
 	}
 }

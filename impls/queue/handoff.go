@@ -39,7 +39,9 @@ func (q *Handoff[T]) meet(ctx context.Context, puts, wait bool, item T) (receive
 	}
 	me := &party[T]{puts: puts, item: item}
 	place := q.waiting.PushBack(me)
-	if q.mu.Unlock(); me.wakeUp.ParkContext(ctx) != nil {
+	q.mu.Unlock()
+	err := me.wakeUp.ParkContext(ctx)
+	if err != nil {
 		q.mu.Lock()
 		defer q.mu.Unlock()
 		q.waiting.Remove(place) // does nothing if a partner came after all
@@ -52,7 +54,8 @@ func (q *Handoff[T]) Put(item T) { q.meet(context.Background(), true, true, item
 
 // PutContext is Put, but gives up when ctx is done.
 func (q *Handoff[T]) PutContext(ctx context.Context, item T) error {
-	if _, met := q.meet(ctx, true, true, item); !met {
+	_, met := q.meet(ctx, true, true, item)
+	if !met {
 		return ctx.Err()
 	}
 	return nil

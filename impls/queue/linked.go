@@ -55,7 +55,8 @@ func (q *Linked[T]) move(ctx context.Context, wait bool, e, other *end[T], block
 	if count != blocked {
 		e.ready.Signal()
 	}
-	if e.mu.Unlock(); count-step == q.capacity-blocked {
+	e.mu.Unlock()
+	if count-step == q.capacity-blocked {
 		other.mu.Lock()
 		other.ready.Signal()
 		other.mu.Unlock()

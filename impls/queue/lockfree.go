@@ -37,7 +37,8 @@ func (q *LockFree[T]) Put(item T) {
 		node.position = last.position + 1
 		linked := last.next.CompareAndSwap(nil, node)
 		// Either finish this put, or help the one that got there first.
-		if q.tail.CompareAndSwap(last, last.next.Load()); linked {
+		q.tail.CompareAndSwap(last, last.next.Load())
+		if linked {
 			return
 		}
 	}
@@ -51,7 +52,8 @@ func (q *LockFree[T]) TryTake() (item T, ok bool) {
 		if oldest == nil {
 			return item, false
 		}
-		if q.head.CompareAndSwap(dummy, oldest) {
+		advanced := q.head.CompareAndSwap(dummy, oldest)
+		if advanced {
 			item, oldest.item = oldest.item, item
 			return item, true
 		}

@@ -36,7 +36,8 @@ type twoLanes [2]tryQueue
 func (l twoLanes) TryPut(item rune) bool { return l[item%2].TryPut(item) }
 
 func (l twoLanes) TryTake() (rune, bool) {
-	if item, ok := l[0].TryTake(); ok {
+	item, ok := l[0].TryTake()
+	if ok {
 		return item, true
 	}
 	return l[1].TryTake()
@@ -49,7 +50,11 @@ func linearizable(q tryQueue, capacity int, seed uint64) bool {
 	return history.Linearizable(history.Record(seed, 3, 30, func(rng *rand.Rand) (in, out rune) {
 		if rng.IntN(5) < 3 {
 			out, _ = q.TryTake()
-		} else if in = serial.Add(1); q.TryPut(in) {
+			return 0, out
+		}
+		in = serial.Add(1)
+		put := q.TryPut(in)
+		if put {
 			out = in
 		}
 		return in, out
@@ -89,7 +94,11 @@ func TestHandoffIsLinearizable(t *testing.T) {
 			defer cancel()
 			if rng.IntN(2) == 0 {
 				out, _ = q.TakeContext(ctx)
-			} else if in = serial.Add(1); q.PutContext(ctx, in) == nil {
+				return 0, out
+			}
+			in = serial.Add(1)
+			err := q.PutContext(ctx, in)
+			if err == nil {
 				out = in
 			}
 			return in, out
@@ -135,12 +144,15 @@ func TestGivingUpLosesAndDoublesNothing(t *testing.T) {
 					var err error
 					if g < 2 {
 						err = q.PutContext(ctx, g*items+done)
-					} else if item, takeErr := q.TakeContext(ctx); takeErr == nil {
-						taken[item].Add(1)
 					} else {
-						err = takeErr
+						var item int
+						item, err = q.TakeContext(ctx)
+						if err == nil {
+							taken[item].Add(1)
+						}
 					}
-					if cancel(); err == nil {
+					cancel()
+					if err == nil {
 						done, patience = done+1, time.Microsecond
 					}
 				}
@@ -166,12 +178,15 @@ func TestDelayGivesItemsWhenDueAndInOrder(t *testing.T) {
 	q.Put("b", start)
 	q.Put("c", start)
 	q.Put("a", start.Add(-time.Second))
-	if got := q.Take() + q.Take() + q.Take(); got != "abc" {
+	got := q.Take() + q.Take() + q.Take()
+	if got != "abc" {
 		t.Errorf("order %q", got)
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), time.Millisecond)
 	defer cancel()
-	if _, err := q.TakeContext(ctx); !errors.Is(err, context.DeadlineExceeded) || !slices.Equal(q.Drain(), []string{"never"}) {
+	_, err := q.TakeContext(ctx)
+	left := q.Drain()
+	if !errors.Is(err, context.DeadlineExceeded) || !slices.Equal(left, []string{"never"}) {
 		t.Errorf("an item that is not due should stay: %v", err)
 	}
 }

@@ -46,7 +46,9 @@ func slotOf(slots *[]slot, reader int64) *atomic.Int64 {
 func (rw *RWMutex) RLock() {
 	if rw.biased.Load() {
 		me := goroutine.ID()
-		if mine := slotOf(rw.slots.Load(), me); mine.CompareAndSwap(0, me) {
+		mine := slotOf(rw.slots.Load(), me)
+		entered := mine.CompareAndSwap(0, me)
+		if entered {
 			// A writer clears the bias and then reads the slots, so one sees the other.
 			if rw.biased.Load() {
 				return
@@ -78,7 +80,8 @@ func (rw *RWMutex) RUnlock() {
 
 // Lock waits for the write lock.
 func (rw *RWMutex) Lock() {
-	if rw.fallback.Lock(); rw.biased.Load() {
+	rw.fallback.Lock()
+	if rw.biased.Load() {
 		rw.revoke()
 	}
 }

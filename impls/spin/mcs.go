@@ -24,7 +24,8 @@ type mcsNode struct {
 func (l *MCS) Locker() sync.Locker { return &mcsNode{lock: l} }
 
 func (n *mcsNode) Lock() {
-	if before := n.lock.tail.Swap(n); before != nil {
+	before := n.lock.tail.Swap(n)
+	if before != nil {
 		n.waiting.Store(true)
 		before.next.Store(n)
 		for pace := (vigil{}); n.waiting.Load(); {
@@ -34,7 +35,8 @@ func (n *mcsNode) Lock() {
 }
 
 func (n *mcsNode) Unlock() {
-	if n.next.Load() == nil && n.lock.tail.CompareAndSwap(n, nil) {
+	last := n.next.Load() == nil && n.lock.tail.CompareAndSwap(n, nil)
+	if last {
 		return
 	}
 	for pace := (vigil{}); n.next.Load() == nil; { // a successor has the tail, but has yet to link itself

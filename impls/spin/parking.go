@@ -25,7 +25,8 @@ const (
 
 // Lock waits for the lock.
 func (l *Parking) Lock() {
-	if l.state.CompareAndSwap(unlocked, locked) || cpu.Parallel() && l.spin() {
+	acquired := l.state.CompareAndSwap(unlocked, locked) || cpu.Parallel() && l.spin()
+	if acquired {
 		return
 	}
 	for l.state.Swap(contended) != unlocked {
@@ -37,7 +38,9 @@ func (l *Parking) spin() bool {
 	const fewestPolls, mostPolls = 8, 128
 	estimate := l.estimate.Load()
 	for polls := range min(2*estimate+fewestPolls, mostPolls) {
-		if cpu.Pause(2); l.TryLock() {
+		cpu.Pause(2)
+		acquired := l.TryLock()
+		if acquired {
 			if polls > estimate {
 				l.estimate.Store(polls)
 			}
@@ -57,7 +60,8 @@ func (l *Parking) TryLock() bool {
 
 // Unlock releases the lock. It panics if the lock is not held.
 func (l *Parking) Unlock() {
-	switch l.state.Swap(unlocked) {
+	was := l.state.Swap(unlocked)
+	switch was {
 	case unlocked:
 		panic("spin: Unlock of an unlocked Parking")
 	case contended:

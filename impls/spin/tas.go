@@ -24,7 +24,8 @@ func (l *TAS) TryLock() bool { return !l.locked.Swap(true) }
 
 // Unlock releases the lock. It panics if the lock is not held.
 func (l *TAS) Unlock() {
-	if !l.locked.Swap(false) {
+	held := l.locked.Swap(false)
+	if !held {
 		panic("spin: Unlock of an unlocked TAS")
 	}
 }

@@ -11,7 +11,8 @@ type Ticket struct{ drawn, serving atomic.Uint32 }
 
 // Lock spins until it is the caller's turn.
 func (l *Ticket) Lock() {
-	if mine := l.drawn.Add(1) - 1; l.serving.Load() != mine {
+	mine := l.drawn.Add(1) - 1
+	if l.serving.Load() != mine {
 		l.await(mine)
 	}
 }

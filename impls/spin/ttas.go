@@ -8,7 +8,8 @@ type Mutex struct{ locked atomic.Bool }
 
 // Lock spins until it has the lock.
 func (m *Mutex) Lock() {
-	if !m.locked.CompareAndSwap(false, true) {
+	acquired := m.locked.CompareAndSwap(false, true)
+	if !acquired {
 		m.lockSlow()
 	}
 }
@@ -25,7 +26,8 @@ func (m *Mutex) TryLock() bool { return !m.locked.Load() && m.locked.CompareAndS
 
 // Unlock releases the lock. It panics if the lock is not held.
 func (m *Mutex) Unlock() {
-	if !m.locked.Swap(false) {
+	held := m.locked.Swap(false)
+	if !held {
 		panic("spin: Unlock of an unlocked Mutex")
 	}
 }

@@ -52,7 +52,8 @@ func (e goEnv) usesVendor(dir string, workspace bool) bool {
 
 // redirectModules makes every folder that the base's go.work and go.mod files name lead to its counterpart.
 func (t *Tree) redirectModules(ctx context.Context, env goEnv) error {
-	if source := t.chooseWorkspace(ctx, env); source != "" {
+	source := t.chooseWorkspace(ctx, env)
+	if source != "" {
 		return t.redirectWorkspace(ctx, env, source)
 	}
 	t.Go = t.Go.With("GOWORK=off") // or a go.work above the export would count

@@ -50,7 +50,8 @@ func within(root, path string) (way string, found bool) {
 // inCheckout returns the way from the top of the checkout to what path leads to, if that is part of it.
 // Another repository that was merely cloned into it is not.
 func (t *Tree) inCheckout(ctx context.Context, path string) (way string, found bool) {
-	if way, found = within(t.repo.Root, withoutLinks(path)); !found || way == "." {
+	way, found = within(t.repo.Root, withoutLinks(path))
+	if !found || way == "." {
 		return way, found
 	}
 	folder := ""
@@ -111,10 +112,12 @@ func (t *Tree) redirectSymlinks(ctx context.Context) error {
 			continue
 		}
 		target = t.counterpart(ctx, absolute(filepath.Join(checkout, folder), target))
-		if err := os.Remove(link); err != nil {
+		err = os.Remove(link)
+		if err != nil {
 			return err
 		}
-		if err := os.Symlink(target, link); err != nil {
+		err = os.Symlink(target, link)
+		if err != nil {
 			return err
 		}
 	}

@@ -40,10 +40,12 @@ func Export(ctx context.Context, repo git.Repo, commit, scratch string) (*Tree, 
 	}
 	t := &Tree{repo: repo, root: filepath.Join(withoutLinks(scratch), "tree")}
 	t.Go = tool.Tool{Name: "go", Dir: filepath.Join(t.root, repo.Prefix)}
-	if t.export, err = repo.Export(ctx, commit, t.root); err != nil {
+	t.export, err = repo.Export(ctx, commit, t.root)
+	if err != nil {
 		return nil, err
 	}
-	if err := t.redirectSymlinks(ctx); err != nil {
+	err = t.redirectSymlinks(ctx)
+	if err != nil {
 		return nil, err
 	}
 	if !exists(t.Go.Dir) {

@@ -42,7 +42,8 @@ func (t *Tree) redirectWorkspace(ctx context.Context, env goEnv, source string) 
 	file, borrowed := source, !t.isExported(source)
 	if borrowed {
 		file = t.root + ".work"
-		if err := copySums(source, file); err != nil {
+		err := copySums(source, file)
+		if err != nil {
 			return err
 		}
 	}
@@ -112,7 +113,8 @@ func (t *Tree) redirectMembers(ctx context.Context, work *modfile.WorkFile, dirs
 			members = append(members, module.Module.Mod.Path)
 		}
 		if t.isExported(file) {
-			if err := t.redirectReplacements(ctx, file, dir); err != nil {
+			err := t.redirectReplacements(ctx, file, dir)
+			if err != nil {
 				return err
 			}
 			continue
@@ -121,7 +123,8 @@ func (t *Tree) redirectMembers(ctx context.Context, work *modfile.WorkFile, dirs
 			if !isFolderPath(replace.New.Path) {
 				continue
 			}
-			if folder := t.redirect(ctx, dir, dir, replace.New.Path); folder != replace.New.Path {
+			folder := t.redirect(ctx, dir, dir, replace.New.Path)
+			if folder != replace.New.Path {
 				replace.New.Path = folder
 				overrides = append(overrides, replace)
 			}
@@ -133,7 +136,8 @@ func (t *Tree) redirectMembers(ctx context.Context, work *modfile.WorkFile, dirs
 		if settled || old.Version == "" && slices.Contains(members, old.Path) { // go.work may not replace a member wholly
 			continue
 		}
-		if err := work.AddReplace(old.Path, old.Version, override.New.Path, ""); err != nil {
+		err := work.AddReplace(old.Path, old.Version, override.New.Path, "")
+		if err != nil {
 			return err
 		}
 	}

@@ -36,7 +36,8 @@ func (r Repo) Export(ctx context.Context, commit, into string) (*Export, error) 
 }
 
 func (e *Export) add(ctx context.Context, repo Repo, commit, into, index string) error {
-	if err := os.MkdirAll(into, 0o777); err != nil {
+	err := os.MkdirAll(into, 0o777)
+	if err != nil {
 		return err
 	}
 	defer os.Remove(index)
@@ -45,10 +46,12 @@ func (e *Export) add(ctx context.Context, repo Repo, commit, into, index string)
 	run := func(args ...string) (string, error) {
 		return git.Run(ctx, slices.Concat(noHooks, plainCheckout, args)...)
 	}
-	if _, err := run("read-tree", commit); err != nil {
+	_, err = run("read-tree", commit)
+	if err != nil {
 		return err
 	}
-	if _, err := run("checkout-index", "--all", "--force"); err != nil {
+	_, err = run("checkout-index", "--all", "--force")
+	if err != nil {
 		return err
 	}
 	large, err := run("--no-literal-pathspecs", "ls-files", "-z", ":(attr:filter=lfs)")
@@ -68,7 +71,8 @@ func (e *Export) add(ctx context.Context, repo Repo, commit, into, index string)
 		case "120000":
 			e.Symlinks = append(e.Symlinks, filepath.Join(into, path))
 		case "160000":
-			if err := e.addSubmodule(ctx, repo, path, fields[1], into, index+"+"); err != nil {
+			err := e.addSubmodule(ctx, repo, path, fields[1], into, index+"+")
+			if err != nil {
 				return fmt.Errorf("submodule %s: %w", path, err)
 			}
 		}

@@ -31,11 +31,13 @@ func (r Repo) Fetch(ctx context.Context, ref string) (string, error) {
 	}
 	hash := ref
 	if !fullHash.MatchString(ref) {
-		if hash, err = r.AskRemote(ctx, ref); err != nil {
+		hash, err = r.AskRemote(ctx, ref)
+		if err != nil {
 			return "", err
 		}
 	}
-	if err := r.fetchCommit(ctx, hash); err != nil {
+	err = r.fetchCommit(ctx, hash)
+	if err != nil {
 		return "", err
 	}
 	return r.Resolve(ctx, hash)
@@ -56,7 +58,8 @@ func (r Repo) fetchAncestor(ctx context.Context, ref string, parent, generations
 			return "", fmt.Errorf("the commit %.12s has no parent %d to compare with; choose another --base-ref", commit, parent)
 		}
 		commit = parents[parent-1]
-		if err := r.fetchCommit(ctx, commit); err != nil {
+		err = r.fetchCommit(ctx, commit)
+		if err != nil {
 			return "", err
 		}
 	}

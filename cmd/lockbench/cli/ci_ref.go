@@ -66,7 +66,8 @@ func (a *app) gateAgainstRef(ctx context.Context, cmd *cobra.Command, turn *turn
 		return err
 	}
 	a.warnOfSameCommit(ref, builds.BaseCommit, builds.NewCommit)
-	if _, err := runner.OpenBinary(ctx, builds.New); err != nil {
+	_, err = runner.OpenBinary(ctx, builds.New)
+	if err != nil {
 		return fmt.Errorf("--pkg %s: %w", pkg, err)
 	}
 	// The new side may be of a release without --fetch, and must not wait for the lock that is held for it.

@@ -43,12 +43,15 @@ func TestAGateAgainstARefIsOneJobThatHoldsTheMachine(t *testing.T) {
 	gate.Dir, gate.SysProcAttr = filepath.Join(dir, "repo"), &syscall.SysProcAttr{Setpgid: true}
 	stderr := must.Get(gate.StderrPipe())
 	must.Do(gate.Start())
-	if start := make([]byte, len("Waiting")); must.Get(io.ReadFull(stderr, start)) > 0 && string(start) != "Waiting" {
+	start := make([]byte, len("Waiting"))
+	must.Get(io.ReadFull(stderr, start))
+	if string(start) != "Waiting" {
 		t.Errorf("on a machine that is taken, it began with %q", start)
 	}
 	must.Do(machine.Unlock())
 	await.True(t, "it measures", func() bool { return lineCount(filepath.Join(dir, "r.jsonl")) > 0 })
-	if must.Get(machine.TryLock()) {
+	free := must.Get(machine.TryLock())
+	if free {
 		t.Error("the machine is free while it measures")
 	}
 
@@ -59,7 +62,8 @@ func TestAGateAgainstARefIsOneJobThatHoldsTheMachine(t *testing.T) {
 	must.Do(syscall.Kill(-gate.Process.Pid, syscall.SIGCONT))
 	must.Do(syscall.Kill(-gate.Process.Pid, syscall.SIGINT))
 	said := string(must.Get(io.ReadAll(stderr)))
-	if code := exitStatus(gate.Wait()); code != 130 || !strings.Contains(said, "r.base.jsonl") {
+	code := exitStatus(gate.Wait())
+	if code != 130 || !strings.Contains(said, "r.base.jsonl") {
 		t.Errorf("exit status %d:\n%s", code, said)
 	}
 	if !strings.Contains(said, "Warning: The base HEAD is checked out") {
@@ -94,7 +98,8 @@ func TestTheActionGatesAShallowClone(t *testing.T) {
 		input := strings.TrimSuffix(strings.TrimPrefix(expression, "${{ inputs."), " }}")
 		job.Env = append(job.Env, name+"="+cmp.Or(given[input], action.Inputs[input].Default))
 	}
-	if out, err := job.CombinedOutput(); exitStatus(err) != 4 || strings.Contains(string(out), "is checked out") {
+	out, err := job.CombinedOutput()
+	if exitStatus(err) != 4 || strings.Contains(string(out), "is checked out") {
 		t.Fatalf("%v, want no verdict on two commits:\n%s", err, out)
 	}
 	parent := strings.TrimSpace(string(must.Get(command(t, dir, "git", "-C", "repo", "rev-parse", "HEAD^").Output())))

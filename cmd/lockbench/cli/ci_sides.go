@@ -115,7 +115,8 @@ func (s *gateSides) measure(ctx context.Context, gate ci.Gate, header results.He
 		header.Build.Commit = cmp.Or(commit, header.Build.Commit)
 		side := ci.Side{Binary: binary}
 		if err == nil {
-			if side.Out, err = results.NewWriter(path, &results.Run{Header: header}); err == nil {
+			side.Out, err = results.NewWriter(path, &results.Run{Header: header})
+			if err == nil {
 				saved = append(saved, path)
 			}
 		}

@@ -78,7 +78,8 @@ func (a *app) testClaims(cmd *cobra.Command, o *claimsOptions) error {
 		if _, err := plots.ReportFormat(o.out); err != nil {
 			return err
 		}
-		if err := results.CheckWritable(o.out, true); err != nil {
+		err := results.CheckWritable(o.out, true)
+		if err != nil {
 			return err
 		}
 	}
@@ -105,7 +106,8 @@ func (a *app) testClaims(cmd *cobra.Command, o *claimsOptions) error {
 		}
 		output.Claims = append(output.Claims, claim.Conclude(findings))
 	}
-	if output.Warnings = append([]string{}, all.Warnings()...); all.Host.UsableCPUs < 2 {
+	output.Warnings = append([]string{}, all.Warnings()...)
+	if all.Host.UsableCPUs < 2 {
 		output.Warnings = append(output.Warnings, "With one usable CPU nothing runs in parallel, which most of these beliefs assume.")
 	}
 	err = a.presentClaims(output, o)
@@ -119,22 +121,25 @@ func (a *app) testClaims(cmd *cobra.Command, o *claimsOptions) error {
 func (a *app) runExperiment(ctx context.Context, header results.Header, flags []string) (*results.Summary, error) {
 	parser := &cobra.Command{}
 	f := a.addPlanFlags(parser, runPlan, "")
-	if err := parser.ParseFlags(flags); err != nil {
+	err := parser.ParseFlags(flags)
+	if err != nil {
 		return nil, err
 	}
 	self, err := runner.Self()
 	if err != nil {
 		return nil, err
 	}
-	if header.Plan, _, err = a.makePlan(f); err != nil {
+	header.Plan, _, err = a.makePlan(f)
+	if err != nil {
 		return nil, err
 	}
 	out := &results.Writer{Run: &results.Run{Header: header}}
-	if err := runner.Complete(ctx, self, out, func(trial *results.Trial, _ int) {
+	err = runner.Complete(ctx, self, out, func(trial *results.Trial, _ int) {
 		if trial.Status != results.OK {
 			a.sayEvidence(trial.Cell, string(trial.Status), trial.Evidence)
 		}
-	}); err != nil {
+	})
+	if err != nil {
 		return nil, err
 	}
 	return results.Summarize(out.Run)
@@ -156,7 +161,8 @@ func (a *app) presentClaims(output claimsOutput, o *claimsOptions) (err error) {
 	if o.out != "" {
 		_, err = plots.Report{Title: "Beliefs about locks, tested", Sections: []plots.Section{section}}.Save(o.out)
 	}
-	if a.warn(output.Warnings); o.format == "json" {
+	a.warn(output.Warnings)
+	if o.format == "json" {
 		return errors.Join(err, a.printJSON(output))
 	}
 	return errors.Join(err, a.print(text))

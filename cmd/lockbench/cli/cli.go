@@ -56,7 +56,8 @@ type app struct {
 func execute(args []string, stdout, stderr io.Writer, own []impls.Impl) exitCode {
 	a := &app{args: args, stdout: stdout, stderr: stderr}
 	var err error
-	switch a.catalogue, err = impls.NewCatalogue(own...); {
+	a.catalogue, err = impls.NewCatalogue(own...)
+	switch {
 	case err != nil:
 	case len(args) > 0 && args[0] == runner.ChildArg:
 		err = runner.Serve(a.catalogue)

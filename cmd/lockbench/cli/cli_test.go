@@ -48,7 +48,8 @@ func TestScripts(t *testing.T) {
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			// exits CODES COMMAND... checks the exit status, which is one of the digits of CODES.
 			"exits": func(ts *testscript.TestScript, _ bool, args []string) {
-				if code := exitStatus(ts.Exec(args[1], args[2:]...)); !strings.Contains(args[0], strconv.Itoa(code)) {
+				code := exitStatus(ts.Exec(args[1], args[2:]...))
+				if !strings.Contains(args[0], strconv.Itoa(code)) {
 					ts.Fatalf("exit status %d, want %s", code, args[0])
 				}
 			},
@@ -100,13 +101,16 @@ func TestAStoppedRunLosesNothingAndResumes(t *testing.T) {
 		second := command(t, dir, strings.Fields("lockbench run --impl mutex --procs 1 --trials 1 --duration 1ms")...)
 		stderr := must.Get(second.StderrPipe())
 		must.Do(second.Start())
-		if start := make([]byte, len("Waiting: another")); must.Get(io.ReadFull(stderr, start)) > 0 && string(start) != "Waiting: another" {
+		start := make([]byte, len("Waiting: another"))
+		must.Get(io.ReadFull(stderr, start))
+		if string(start) != "Waiting: another" {
 			t.Errorf("a second run said %q", start)
 		}
 		must.Do(command(t, dir, strings.Fields("lockbench run --impl mutex --procs 1 --trials 1 --duration 1ms --no-wait")...).Run())
 
 		must.Do(run.Process.Signal(signal))
-		if code := exitStatus(run.Wait()); code != want {
+		code := exitStatus(run.Wait())
+		if code != want {
 			t.Errorf("%v: exit status %d, want %d", signal, code, want)
 		}
 		must.Get(io.Copy(io.Discard, stderr))
@@ -116,7 +120,8 @@ func TestAStoppedRunLosesNothingAndResumes(t *testing.T) {
 		trials := lineCount(path) + 1
 		shortened := strings.Replace(string(must.Get(os.ReadFile(path))), `"trials":100000`, `"trials":`+strconv.Itoa(trials), 1)
 		must.Do(os.WriteFile(path, []byte(shortened+`{"cell":{"im`), 0o666))
-		if out := string(must.Get(command(t, dir, "lockbench", "run", "--resume", "r.jsonl", "--format", "json").Output())); !strings.Contains(out, `"partial": false`) || lineCount(path) != trials+1 {
+		out := string(must.Get(command(t, dir, "lockbench", "run", "--resume", "r.jsonl", "--format", "json").Output()))
+		if !strings.Contains(out, `"partial": false`) || lineCount(path) != trials+1 {
 			t.Errorf("%v: %d lines after resuming:\n%s", signal, lineCount(path), out)
 		}
 	}
@@ -129,7 +134,8 @@ func TestAClosedPipeLosesNothing(t *testing.T) {
 	defer writer.Close()
 	run := command(t, dir, strings.Fields("lockbench run --impl mutex --procs 1 --trials 2 --duration 1ms --out r.jsonl")...)
 	run.Stdout, run.Stderr = writer, writer
-	if code := exitStatus(run.Run()); code != 2 || lineCount(filepath.Join(dir, "r.jsonl")) != 3 || lineCount(filepath.Join(dir, "r.svg")) == 0 {
+	code := exitStatus(run.Run())
+	if code != 2 || lineCount(filepath.Join(dir, "r.jsonl")) != 3 || lineCount(filepath.Join(dir, "r.svg")) == 0 {
 		t.Errorf("exit status %d, with %v", code, must.Get(os.ReadDir(dir)))
 	}
 }

@@ -112,7 +112,8 @@ func (a *app) presentVerdicts(c *ci.Comparison, f *verdictFlags) error {
 	}
 	var err error
 	if path := os.Getenv("GITHUB_STEP_SUMMARY"); path != "" {
-		if err := appendTo(path, c.WriteMarkdown); err != nil {
+		err := appendTo(path, c.WriteMarkdown)
+		if err != nil {
 			a.warn([]string{fmt.Sprintf("cannot write the step summary: %v", err)})
 		}
 	}

@@ -58,7 +58,8 @@ func shortened(words []string) (_ []string, statuses []int) {
 		if slices.Contains(words, "--resume") {
 			break
 		}
-		if words = slices.Concat(words, quick, []string{"--warmup", "0", "--force"}); !slices.Contains(words, "--impl") && !slices.Contains(words, "--bench") || slices.Contains(words, "--slo") {
+		words = slices.Concat(words, quick, []string{"--warmup", "0", "--force"})
+		if !slices.Contains(words, "--impl") && !slices.Contains(words, "--bench") || slices.Contains(words, "--slo") {
 			words = append(words, "--dry-run") // the scripts measure these, on fewer cells
 		}
 	case "ci":
@@ -98,7 +99,8 @@ func TestDocumentedCommandsRun(t *testing.T) {
 	text, dir := manual(), t.TempDir()
 	lines := strings.Join(commandBlock.FindAllString(text, -1), "\n")
 	for _, cmd := range allCommands() {
-		if lines += "\n" + cmd.Example; cmd.Example == "" {
+		lines += "\n" + cmd.Example
+		if cmd.Example == "" {
 			t.Errorf("%s has no example", cmd.Name())
 		}
 	}
@@ -147,7 +149,8 @@ func TestDocumentedCommandsRun(t *testing.T) {
 				addExampleModule(t, own)
 				cmd.Env = append(cmd.Env, "TMPDIR="+t.TempDir(), "CGO_ENABLED=0") // a script has the slow builds with the race detector
 			}
-			if out, err := cmd.CombinedOutput(); !slices.Contains(statuses, exitStatus(err)) {
+			out, err := cmd.CombinedOutput()
+			if !slices.Contains(statuses, exitStatus(err)) {
 				t.Errorf("%v: %v\n%s", words, err, out)
 			}
 		})

@@ -59,7 +59,8 @@ func listFlag(values *[]string) parsedFlag[[]string] {
 	return parsedFlag[[]string]{values, "list", func(text string) ([]string, error) {
 		list := *values
 		for item := range strings.SplitSeq(text, ",") {
-			if item = strings.TrimSpace(item); item == "" {
+			item = strings.TrimSpace(item)
+			if item == "" {
 				return nil, fmt.Errorf("%q has an empty value; write a list as a,b,c", text)
 			}
 			list = append(list, item)

@@ -25,13 +25,15 @@ shards are named, and different hardware is never pooled into one figure.`,
 				return errors.New("name the merged file, as in --out merged.jsonl")
 			}
 			path, err := out.choose("")
-			if err = cmp.Or(refuseOverwritingInput("--out", out.path, files), err); err != nil {
+			err = cmp.Or(refuseOverwritingInput("--out", out.path, files), err)
+			if err != nil {
 				return err
 			}
 			parts := make([]results.Part, len(files))
 			for i, file := range files {
 				parts[i].Name = file
-				if parts[i].Run, err = results.Open(file); err != nil {
+				parts[i].Run, err = results.Open(file)
+				if err != nil {
 					return err
 				}
 			}
@@ -39,7 +41,8 @@ shards are named, and different hardware is never pooled into one figure.`,
 			if err == nil {
 				err = results.Save(path, merged)
 			}
-			if a.warn(warnings); err != nil {
+			a.warn(warnings)
+			if err != nil {
 				return err
 			}
 			return a.print(fmt.Sprintf("%s: %s of %s, from %s\n", path, units.Plural(len(merged.Trials), "trial"),

@@ -46,7 +46,8 @@ func TestAPausedTrialIsMeasuredAgain(t *testing.T) {
 	continued := time.Now().Truncate(time.Millisecond)
 	must.Do(syscall.Kill(children[0], syscall.SIGCONT))
 	must.Do(run.Wait())
-	if trials := must.Get(results.Open(filepath.Join(dir, "r.jsonl"))).Trials; len(trials) != 1 || trials[0].At.Before(continued) {
+	trials := must.Get(results.Open(filepath.Join(dir, "r.jsonl"))).Trials
+	if len(trials) != 1 || trials[0].At.Before(continued) {
 		t.Errorf("the trial that was paused at %s was kept: %+v", continued, trials)
 	}
 }

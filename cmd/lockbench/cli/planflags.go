@@ -82,7 +82,8 @@ func (f *planFlags) addTrialFlags(cmd *cobra.Command, trialsHelp string) {
 
 func parseShard(text string) (shard results.Shard, err error) {
 	index, count, _ := strings.Cut(text, "/")
-	if shard.Count, err = units.ParseCount(count, 1, 10_000); err == nil {
+	shard.Count, err = units.ParseCount(count, 1, 10_000)
+	if err == nil {
 		shard.Index, err = units.ParseCount(index, 1, shard.Count)
 	}
 	if err != nil {
@@ -176,7 +177,8 @@ func (a *app) wholePlan(f *planFlags) (results.Plan, error) {
 		}
 	}
 	for _, workload := range chosen {
-		if err := runner.AddCells(&plan, workload, selected, procs); err != nil {
+		err := runner.AddCells(&plan, workload, selected, procs)
+		if err != nil {
 			return plan, err
 		}
 	}
@@ -206,7 +208,8 @@ func (f *planFlags) loadWorkloads() ([]*workloads.Workload, error) {
 		values, used := *cmp.Or(f.params[param.Name], new([]string)), false
 		for _, workload := range chosen {
 			if len(values) > 0 && workload.Takes(param) {
-				if err := workload.Override(param, values); err != nil {
+				err := workload.Override(param, values)
+				if err != nil {
 					return nil, fmt.Errorf("--%s: %w", param.Name, err)
 				}
 				used = true

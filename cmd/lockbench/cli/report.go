@@ -25,7 +25,8 @@ needs no network. A Markdown report has its figures beside it.`,
 		RunE: func(_ *cobra.Command, files []string) error {
 			out = cmp.Or(out, beside(files[0], ".html"))
 			_, err := plots.ReportFormat(out)
-			if err = cmp.Or(err, refuseOverwritingInput("--out", out, files)); err != nil {
+			err = cmp.Or(err, refuseOverwritingInput("--out", out, files))
+			if err != nil {
 				return err
 			}
 			for _, file := range files {
@@ -36,7 +37,8 @@ needs no network. A Markdown report has its figures beside it.`,
 				report.Sections = append(report.Sections, section)
 			}
 			warnings, err := report.Save(out)
-			if a.warn(warnings); err != nil {
+			a.warn(warnings)
+			if err != nil {
 				return err
 			}
 			return a.print(out + "\n")

@@ -211,7 +211,8 @@ func (a *app) presentRun(run *results.Run, path string, o *runOptions) error {
 			kind = "load" // an open loop's throughput is just its offered rate
 		}
 		var figure *plots.Figure
-		if figure, plotErr = plots.New(kind, summary, plots.Options{}); plotErr == nil {
+		figure, plotErr = plots.New(kind, summary, plots.Options{})
+		if plotErr == nil {
 			plotErr = a.saveFigure(figure, picture)
 		}
 		if plotErr == nil {

@@ -99,7 +99,8 @@ func (a *app) verify(cmd *cobra.Command, o *verifyOptions) error {
 		if err != nil {
 			return err
 		}
-		if rows = append(rows, row); row.Failure != nil {
+		rows = append(rows, row)
+		if row.Failure != nil {
 			verdict = exitBrokenImpl
 		}
 		progress.step(len(selected) - 1 - i)
@@ -121,10 +122,12 @@ func (a *app) selectForVerify(o *verifyOptions) ([]impls.Impl, error) {
 	o.Procs, procsErr = parseCounts("--procs", o.procs, runner.MaxProcs)
 	o.Workers, workersErr = parseCounts("--workers", o.workers, workloads.MaxWorkers/100)
 	selected, err := a.catalogue.Select(orDefault(o.impls, "all"))
-	if err = cmp.Or(procsErr, workersErr, err); err != nil {
+	err = cmp.Or(procsErr, workersErr, err)
+	if err != nil {
 		return nil, err
 	}
-	if selected = slices.DeleteFunc(selected, func(impl impls.Impl) bool { return len(o.Cases(impl)) == 0 }); len(selected) == 0 {
+	selected = slices.DeleteFunc(selected, func(impl impls.Impl) bool { return len(o.Cases(impl)) == 0 })
+	if len(selected) == 0 {
 		return nil, errors.New("no chosen check applies to a chosen implementation (noop, the control, has none); loosen --check or --impl")
 	}
 	return selected, nil
@@ -150,7 +153,8 @@ func verifyOne(ctx context.Context, bench *runner.Bench, self runner.Binary, cas
 		if err != nil {
 			return row, err
 		}
-		if row.Checks[c.Check] = outcome.Status; outcome.Status != results.OK {
+		row.Checks[c.Check] = outcome.Status
+		if outcome.Status != results.OK {
 			row.Failure = &verifyFailure{c, outcome, shell.Command("lockbench", "verify", "--impl", c.Impl, "--check", c.Check,
 				"--procs", strconv.Itoa(c.Procs), "--workers", strconv.Itoa(c.Workers), "--seed", strconv.FormatInt(c.Seed, 10))}
 		}
@@ -177,7 +181,8 @@ func matrix(rows []verification) string {
 			}
 			cells = append(cells, strings.Replace(string(cell), "skipped", "?", 1))
 		}
-		if table.Add(cells...); row.Failure != nil {
+		table.Add(cells...)
+		if row.Failure != nil {
 			failed++
 			f := row.Failure
 			failures += fmt.Sprintf("%s fails %s (%s) at GOMAXPROCS %d with %d workers:\n%s\nTo repeat it: %s\n\n",

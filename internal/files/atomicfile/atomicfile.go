@@ -24,7 +24,8 @@ func Write(path string, fill func(io.Writer) error) error {
 		}
 		mode = info.Mode().Perm()
 	}
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+	err := os.MkdirAll(filepath.Dir(path), 0o777)
+	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
 	draft, err := os.OpenFile(filepath.Join(filepath.Dir(path), fmt.Sprintf(".lockbench-%x", rand.Uint64())), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
@@ -33,10 +34,12 @@ func Write(path string, fill func(io.Writer) error) error {
 	}
 	defer os.Remove(draft.Name())
 	buffered := bufio.NewWriter(draft)
-	if err := fill(buffered); err != nil {
+	err = fill(buffered)
+	if err != nil {
 		return errors.Join(err, draft.Close())
 	}
-	if err := errors.Join(buffered.Flush(), draft.Close()); err != nil {
+	err = errors.Join(buffered.Flush(), draft.Close())
+	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
 	return os.Rename(draft.Name(), path)

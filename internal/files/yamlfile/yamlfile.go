@@ -59,19 +59,22 @@ func Read(name string, r io.Reader) (Node, error) {
 	}
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	var document, another yaml.Node
-	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+	err = decoder.Decode(&document)
+	if errors.Is(err, io.EOF) {
 		return Node{}, fmt.Errorf("%s: the file is empty; write lines of key: value", name)
 	} else if err != nil {
 		return Node{}, syntaxError(name, err)
 	}
-	switch err := decoder.Decode(&another); {
+	err = decoder.Decode(&another)
+	switch {
 	case err == nil && another.Content[0].Tag != "!!null":
 		return Node{}, Node{name, &another}.Errorf("a second document starts here; keep one to a file")
 	case err != nil && !errors.Is(err, io.EOF):
 		return Node{}, syntaxError(name, err)
 	}
 	root, budget := Node{name, document.Content[0]}, maxNodes
-	if !expandAliases(root.yaml, &budget) {
+	fits := expandAliases(root.yaml, &budget)
+	if !fits {
 		return Node{}, root.Errorf("the file expands to more than %d values; remove nested aliases or shorten its lists", maxNodes)
 	}
 	return root, nil
@@ -107,7 +110,9 @@ func expandAliases(node *yaml.Node, budget *int) bool {
 		if child.Kind == yaml.AliasNode {
 			node.Content[i] = child.Alias
 		}
-		if *budget--; *budget < 0 || !expandAliases(node.Content[i], budget) {
+		*budget--
+		fits := *budget >= 0 && expandAliases(node.Content[i], budget)
+		if !fits {
 			return false
 		}
 	}

@@ -122,7 +122,8 @@ func freeze(t *testing.T, dir string) {
 	}
 	before := read()
 	t.Cleanup(func() {
-		if difference := cmp.Diff(before, read()); difference != "" {
+		difference := cmp.Diff(before, read())
+		if difference != "" {
 			t.Errorf("the checkout changed:\n%s", difference)
 		}
 	})

@@ -82,7 +82,8 @@ func TestACompileErrorNamesTheUsersFile(t *testing.T) {
 	must.Do(err)
 	_, err = modules.Go(t.Context(), dir, env, append([]string{"build"}, flags...)...)
 	wantError(t, err, "overflows")
-	if got := change.Restore(fmt.Sprint(err)); !strings.Contains(got, "\n"+filepath.Join(dir, "m.go")+":4:") {
+	got := change.Restore(fmt.Sprint(err))
+	if !strings.Contains(got, "\n"+filepath.Join(dir, "m.go")+":4:") {
 		t.Errorf("the message is %s", got)
 	}
 }

@@ -124,7 +124,8 @@ func (c *Change) swap(graph *flow.Graph, class *class, reads map[*ast.FuncDecl]b
 	}
 	for _, site := range class.sites() {
 		file := c.program.FileAt(site.Expr.Pos())
-		if barrier := t.barrier(file.Package); barrier != "" {
+		barrier := t.barrier(file.Package)
+		if barrier != "" {
 			return &CannotServe{t.Name, fmt.Sprintf("%s (%s)", barrier, c.program.Place(site.Expr.Pos()))}
 		}
 	}

@@ -62,7 +62,8 @@ func TestForms(t *testing.T) {
 			{"rwmutex", "Store.RWMutex", nil, true},
 			{"rwmutex", "Counter.mu", nil, false},
 		} {
-			if got := swap(t, p, c.candidate, []string{c.lock}, c.readOnly...).Unchanged; got != c.want {
+			got := swap(t, p, c.candidate, []string{c.lock}, c.readOnly...).Unchanged
+			if got != c.want {
 				t.Errorf("%+v: Unchanged is %v", c, got)
 			}
 		}

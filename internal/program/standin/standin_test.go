@@ -37,7 +37,8 @@ func TestTheFirstUseMayBeATry(t *testing.T) {
 		"FairMutex": new(standin.FairMutex).TryLock, "FairRWMutex": new(standin.FairRWMutex).TryRLock,
 		"Semaphore": new(standin.Semaphore).TryLock, "Chan": new(standin.Chan).TryLock,
 	} {
-		if !try() {
+		acquired := try()
+		if !acquired {
 			t.Errorf("a new %s is not free", name)
 		}
 	}

@@ -25,7 +25,8 @@ func askRuntime() bool { return runtime.NumCPU() > 1 && runtime.GOMAXPROCS(0) > 
 // follows a change of GOMAXPROCS after a few hundred calls.
 func Parallel() bool {
 	if rand.Uint32()%256 == 0 {
-		if now := askRuntime(); now != parallel.Load() {
+		now := askRuntime()
+		if now != parallel.Load() {
 			parallel.Store(now)
 		}
 	}

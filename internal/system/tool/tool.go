@@ -45,7 +45,8 @@ func (t Tool) Run(ctx context.Context, args ...string) (string, error) {
 	var stdout strings.Builder
 	cmd := t.Command(ctx, args...)
 	cmd.Stdout = &stdout
-	if err := Finish(ctx, cmd); err != nil {
+	err := Finish(ctx, cmd)
+	if err != nil {
 		return "", err
 	}
 	return strings.TrimSuffix(stdout.String(), "\n"), nil

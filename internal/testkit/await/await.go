@@ -19,7 +19,8 @@ func True(tb testing.TB, what string, condition func() bool) {
 		if time.Since(start) > deadline {
 			tb.Fatalf("gave up waiting until %s", what)
 		}
-		if runtime.Gosched(); tries > 100 {
+		runtime.Gosched()
+		if tries > 100 {
 			time.Sleep(time.Millisecond)
 		}
 	}
@@ -65,7 +66,8 @@ func Panic(tb testing.TB, want string, f func()) {
 	tb.Helper()
 	defer func() {
 		tb.Helper()
-		if got := recover(); got == nil || !strings.Contains(fmt.Sprint(got), want) {
+		got := recover()
+		if got == nil || !strings.Contains(fmt.Sprint(got), want) {
 			tb.Errorf("got panic %v, want one about %q", got, want)
 		}
 	}()

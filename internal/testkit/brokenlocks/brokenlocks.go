@@ -59,7 +59,8 @@ func Stalling(after, stall time.Duration) impls.Impl {
 		var first time.Time
 		stalled := false
 		return hooks{func() {
-			if mu.Lock(); first.IsZero() {
+			mu.Lock()
+			if first.IsZero() {
 				first = time.Now()
 			} else if !stalled && time.Since(first) > after {
 				stalled = true
@@ -80,7 +81,8 @@ func afterAWhile(name string, mischief func(*sync.Mutex)) impls.Impl {
 		var mu sync.Mutex
 		count := 0
 		return hooks{mu.Lock, func() {
-			if count++; count == 100 {
+			count++
+			if count == 100 {
 				mischief(&mu)
 			}
 			mu.Unlock()
@@ -101,7 +103,8 @@ func (r *rareIntruder) Locker() sync.Locker {
 func sometimes(count *atomic.Int64, every int64, lock, unlock func()) hooks {
 	skipped := false
 	return hooks{func() {
-		if skipped = count.Add(1)%every == 0; !skipped {
+		skipped = count.Add(1)%every == 0
+		if !skipped {
 			lock()
 		}
 	}, func() {
@@ -201,7 +204,8 @@ func faultyQueue(name string, first func(chan impls.Item, impls.Item)) impls.Imp
 func (q *hookedQueue) Take() impls.Item { return <-q.items }
 
 func (q *hookedQueue) Put(item impls.Item) {
-	if q.puts.Add(1) == 1 {
+	puts := q.puts.Add(1)
+	if puts == 1 {
 		q.first(q.items, item)
 	} else {
 		q.items <- item
@@ -214,7 +218,8 @@ func (inlinePool) Close()                 {}
 func (p inlinePool) Both(a, _ impls.Task) { a(p) }
 
 func (p inlinePool) Submit(task impls.Task) {
-	if task(p); p.twice {
+	task(p)
+	if p.twice {
 		task(p)
 	}
 }

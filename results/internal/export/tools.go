@@ -44,9 +44,10 @@ func WriteBenchfmt(s *summary.Summary, w io.Writer) error {
 		if !metric.HigherIsBetter {
 			continue
 		}
-		if err := records.Write(&benchfmt.UnitMetadata{
+		err := records.Write(&benchfmt.UnitMetadata{
 			UnitMetadataKey: benchfmt.UnitMetadataKey{Unit: metric.unit, Key: "better"}, OrigUnit: metric.unit, Value: "higher",
-		}); err != nil {
+		})
+		if err != nil {
 			return err
 		}
 	}
@@ -68,7 +69,8 @@ func WriteBenchfmt(s *summary.Summary, w io.Writer) error {
 			if len(result.Values) == 0 {
 				continue
 			}
-			if err := records.Write(&result); err != nil {
+			err := records.Write(&result)
+			if err != nil {
 				return err
 			}
 		}
@@ -110,7 +112,8 @@ func WriteHlog(s *summary.Summary, w io.Writer) error {
 				continue
 			}
 			var h *hdr.Histogram
-			if h, err = hist.ToHDR(d); err == nil {
+			h, err = hist.ToHDR(d)
+			if err == nil {
 				h.SetTag(path(cell.Cell, varying) + []string{"/wait/read", "/wait/write", "/latency/read", "/latency/write"}[i])
 				h.SetStartTimeMs(start)
 				h.SetEndTimeMs(start + int64(len(cell.Trials))*s.Run.Plan.Duration.Milliseconds())

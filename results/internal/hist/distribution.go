@@ -53,7 +53,8 @@ func Longest(d Distribution) int64 {
 func ToHDR(d Distribution) (*hdr.Histogram, error) {
 	h := NewHDR()
 	for i, value := range d.values {
-		if err := h.RecordValues(value, d.counts[i]); err != nil {
+		err := h.RecordValues(value, d.counts[i])
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -107,7 +107,8 @@ func (p *Pooler) inflate(h Histogram) ([]byte, error) {
 		return nil, err
 	}
 	p.payload.Reset()
-	if _, err := p.payload.ReadFrom(io.LimitReader(p.inflater, headerLength+buckets.Count*binary.MaxVarintLen64)); err != nil {
+	_, err = p.payload.ReadFrom(io.LimitReader(p.inflater, headerLength+buckets.Count*binary.MaxVarintLen64))
+	if err != nil {
 		return nil, err
 	}
 	data := p.payload.Bytes()

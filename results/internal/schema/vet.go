@@ -42,7 +42,8 @@ func Vetted(p *hist.Pooler, t *Trial, origin Origin) (*Trial, error) {
 	view := *t
 	view.Groups = slices.Clone(t.Groups)
 	if reweigh {
-		if err := SetPercentiles(p, &view, origin.Calibration); err != nil {
+		err := SetPercentiles(p, &view, origin.Calibration)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -45,11 +45,13 @@ func Merge(parts []Part) (merged *schema.Run, warnings []string, err error) {
 		if a, b := describeTrials(first.Plan), describeTrials(part.Plan); a != b {
 			return nil, nil, fmt.Errorf("%s has %s, but %s has %s; merge only runs with the same trial flags", first.Name, a, part.Name, b)
 		}
-		if m.add(part) {
+		added := m.add(part)
+		if added {
 			pairings = append(pairings, part.Pairing)
 		}
 	}
-	if m.run.Pairing = strings.Join(pairings, "+"); slices.Contains(pairings, "") {
+	m.run.Pairing = strings.Join(pairings, "+")
+	if slices.Contains(pairings, "") {
 		m.run.Pairing = ""
 	}
 	m.run.Ended = m.run.Ended && schema.OpenEnded(m.run.Plan)
@@ -116,7 +118,8 @@ func (m *merger) add(part Part) bool {
 		return false
 	}
 	for _, cell := range part.Plan.Cells {
-		if cell.Machine = cmp.Or(cell.Machine, m.label(origins[0])); cell.Machine != m.label(origins[0]) {
+		cell.Machine = cmp.Or(cell.Machine, m.label(origins[0]))
+		if cell.Machine != m.label(origins[0]) {
 			if at := slices.IndexFunc(origins, func(o schema.Origin) bool { return strings.HasPrefix(m.label(o), cell.Machine) }); at >= 0 {
 				cell.Machine = m.label(origins[at]) // an earlier merge's label may have to say more now
 			}

@@ -63,8 +63,10 @@ func Read(r io.Reader, histograms bool) (*schema.Run, error) {
 		if cutAt != nil {
 			return nil, cutAt
 		}
-		if err := parser.parse(line); err != nil {
-			if cutAt = parser.explain(number, line, err); !endsEarly(line) {
+		err := parser.parse(line)
+		if err != nil {
+			cutAt = parser.explain(number, line, err)
+			if !endsEarly(line) {
 				return nil, cutAt
 			}
 		}
@@ -107,7 +109,8 @@ func (p *parser) parse(line []byte) error {
 		End    bool `json:"end"`
 		Format int  `json:"format"`
 	}
-	if err := json.Unmarshal(line, &entry); err != nil {
+	err := json.Unmarshal(line, &entry)
+	if err != nil {
 		return err
 	}
 	switch {
@@ -128,7 +131,8 @@ func (p *parser) parse(line []byte) error {
 	p.params[scenario] = trial.Cell.Params
 	if !p.histograms {
 		if schema.LacksWeights(&trial) {
-			if err := schema.SetPercentiles(&p.pooler, &trial, p.run.Origins()[trial.Source].Calibration); err != nil {
+			err := schema.SetPercentiles(&p.pooler, &trial, p.run.Origins()[trial.Source].Calibration)
+			if err != nil {
 				return err
 			}
 		}
@@ -153,7 +157,8 @@ func (p *parser) parseHeader(line []byte) error {
 		Format int             `json:"format"`
 		Plan   json.RawMessage `json:"plan"`
 	}
-	switch err := json.Unmarshal(line, &peek); {
+	err := json.Unmarshal(line, &peek)
+	switch {
 	case err != nil:
 		return err
 	case peek.Format > schema.Format:
@@ -162,7 +167,8 @@ func (p *parser) parseHeader(line []byte) error {
 		return errors.New("it has no header")
 	}
 	var header schema.Header
-	if err := json.Unmarshal(line, &header); err != nil {
+	err = json.Unmarshal(line, &header)
+	if err != nil {
 		return err
 	}
 	if err := validateHeader(&header); err != nil {

@@ -33,7 +33,8 @@ func CheckWritable(path string, force bool) error {
 		return fmt.Errorf("cannot write %s: %w; choose another --out", path, errors.Unwrap(err))
 	}
 	onlyTrying := errors.New("only trying")
-	if err := atomicfile.Write(path, func(io.Writer) error { return onlyTrying }); !errors.Is(err, onlyTrying) {
+	err := atomicfile.Write(path, func(io.Writer) error { return onlyTrying })
+	if !errors.Is(err, onlyTrying) {
 		return fmt.Errorf("%w; choose another --out", err)
 	}
 	return nil
@@ -58,7 +59,8 @@ const endLine = `{"end":true}` + "\n"
 
 // NewWriter saves run, which may already have trials, and opens the file for more.
 func NewWriter(path string, run *schema.Run) (*Writer, error) {
-	if err := Save(path, run); err != nil {
+	err := Save(path, run)
+	if err != nil {
 		return nil, err
 	}
 	run.Cut = false
@@ -69,7 +71,8 @@ func NewWriter(path string, run *schema.Run) (*Writer, error) {
 // Append saves one trial.
 func (w *Writer) Append(trial schema.Trial) error {
 	if w.file != nil {
-		if err := json.NewEncoder(w.file).Encode(&trial); err != nil {
+		err := json.NewEncoder(w.file).Encode(&trial)
+		if err != nil {
 			return fmt.Errorf("cannot save a trial: %w; the %d before it are safe", err, len(w.Run.Trials))
 		}
 	}

@@ -13,7 +13,9 @@ func TestAFullDiskIsReported(t *testing.T) {
 		t.Skip("this system has no /dev/full")
 	}
 	w := Writer{&schema.Run{}, full}
-	if err := w.Append(schema.Trial{}); err == nil || len(w.Run.Trials) > 0 || w.Close() != nil {
+	err = w.Append(schema.Trial{})
+	closeErr := w.Close()
+	if err == nil || len(w.Run.Trials) > 0 || closeErr != nil {
 		t.Errorf("got %v, and %d trials counted as saved", err, len(w.Run.Trials))
 	}
 }

@@ -25,11 +25,13 @@ func summarizeCell(p *hist.Pooler, run *schema.Run, cell schema.CellTrials) (c *
 	c.Fit = cmp.Or(cell.Trials[0].Fit, builtinFit(cell.Cell))
 	trials := make([]*schema.Trial, len(cell.Trials))
 	for i, trial := range cell.Trials {
-		if trials[i], err = schema.Vetted(p, trial, origins[trial.Source]); err != nil {
+		trials[i], err = schema.Vetted(p, trial, origins[trial.Source])
+		if err != nil {
 			return nil, err
 		}
 	}
-	if c.Figures, err = figures(p, trials, origin); err != nil || c.TooShort != nil {
+	c.Figures, err = figures(p, trials, origin)
+	if err != nil || c.TooShort != nil {
 		return c, err
 	}
 	for i, group := range trials[0].Groups {

@@ -101,14 +101,16 @@ func Summarize(run *schema.Run) (*Summary, error) {
 		group.Go(func() (err error) {
 			var p hist.Pooler
 			for i := lane; i < len(cells); i += lanes {
-				if s.Cells[i], err = summarizeCell(&p, run, cells[i]); err != nil {
+				s.Cells[i], err = summarizeCell(&p, run, cells[i])
+				if err != nil {
 					return fmt.Errorf("%s: %w; restore the file, or measure again", cells[i].Cell, err)
 				}
 			}
 			return nil
 		})
 	}
-	if err := group.Wait(); err != nil {
+	err := group.Wait()
+	if err != nil {
 		return nil, err
 	}
 	s.SLO = s.sloResults()

@@ -9,7 +9,8 @@ import (
 // ProcessCPU returns the CPU time that all of this process's threads have used.
 func ProcessCPU() time.Duration {
 	var created, exited, kernel, user windows.Filetime
-	if windows.GetProcessTimes(windows.CurrentProcess(), &created, &exited, &kernel, &user) != nil {
+	err := windows.GetProcessTimes(windows.CurrentProcess(), &created, &exited, &kernel, &user)
+	if err != nil {
 		return 0
 	}
 	span := func(t windows.Filetime) time.Duration {

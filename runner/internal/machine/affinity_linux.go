@@ -10,7 +10,8 @@ import (
 // allowedCPUs returns the numbers of the CPUs that this process may use, in order, or nil if they are unknown.
 var allowedCPUs = sync.OnceValue(func() (numbers []int) {
 	var set unix.CPUSet
-	if err := unix.SchedGetaffinity(0, &set); err != nil {
+	err := unix.SchedGetaffinity(0, &set)
+	if err != nil {
 		return nil
 	}
 	for number, count := 0, set.Count(); len(numbers) < count; number++ {
@@ -26,7 +27,8 @@ func onCPU(number int, job func()) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	var before, only unix.CPUSet
-	if err := unix.SchedGetaffinity(0, &before); err == nil && number >= 0 {
+	err := unix.SchedGetaffinity(0, &before)
+	if err == nil && number >= 0 {
 		only.Set(number)
 		_ = unix.SchedSetaffinity(0, &only)
 		defer func() { _ = unix.SchedSetaffinity(0, &before) }() // a child started from this thread would inherit it

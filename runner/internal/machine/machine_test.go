@@ -43,11 +43,13 @@ func TestOnlyTheCPUsOfACpusetCount(t *testing.T) {
 		times[i] = cpu.TimesStat{CPU: fmt.Sprint("cpu", i), User: 1, Steal: 2}
 	}
 	for want, allowed := range map[time.Duration][]int{2: {40, 41}, 64: nil} {
-		if c := addUp(times, allowed); c.Busy != want*time.Second || c.Steal != 2*want*time.Second {
+		c := addUp(times, allowed)
+		if c.Busy != want*time.Second || c.Steal != 2*want*time.Second {
 			t.Errorf("CPUs %v: %+v", allowed, c)
 		}
 	}
-	if c := addUp(nil, nil); c.Busy != 0 {
+	c := addUp(nil, nil)
+	if c.Busy != 0 {
 		t.Errorf("without times: %+v", c)
 	}
 }

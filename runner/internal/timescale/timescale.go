@@ -171,7 +171,8 @@ func (s Scale) stretch() float64 {
 // turn is the time for every worker of a closed loop to hold one exclusive lock once.
 func (s Scale) turn() (total float64) {
 	for i, g := range s.spec.Groups {
-		if hold, _ := s.work(i); g.Rate == 0 && s.spec.Kind == "lock" {
+		hold, _ := s.work(i)
+		if g.Rate == 0 && s.spec.Kind == "lock" {
 			total += float64(g.Workers) * hold
 		}
 	}

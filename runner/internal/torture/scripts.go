@@ -100,7 +100,8 @@ func (s *session) queueUp() {
 		if slices.IsSorted(order) {
 			continue
 		}
-		if disorders++; disorders > tolerated {
+		disorders++
+		if disorders > tolerated {
 			s.failf("in %d of %d rounds, goroutines that arrived in order did not acquire in order; the last was %v", disorders, round+1, order)
 			return
 		}
@@ -117,7 +118,8 @@ func (s *session) reenter() {
 	other := s.start(1, passThrough)
 	passThrough(owner) // ahead of the waiter
 	for holds := depth; holds > 0; holds-- {
-		if settle(); isClosed(other) {
+		settle()
+		if isClosed(other) {
 			s.failf("another goroutine got in while the owner still had %d holds", holds)
 			return
 		}
@@ -151,7 +153,8 @@ func (s *session) try() {
 		}
 	}
 	<-s.start(1, func(a *actor) {
-		if a.Exclusive.(tryLocker).TryLock() {
+		acquired := a.Exclusive.(tryLocker).TryLock()
+		if acquired {
 			s.failf("TryLock succeeded while another goroutine held the lock")
 		}
 	})
@@ -168,12 +171,16 @@ func (s *session) giveUp() {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	writer := s.start(1, func(a *actor) {
-		if lock, ok := a.Exclusive.(interface{ LockContext(context.Context) error }); !ok || lock.LockContext(ctx) == nil {
+		lock, ok := a.Exclusive.(interface{ LockContext(context.Context) error })
+		gaveUp := ok && lock.LockContext(ctx) != nil
+		if !gaveUp {
 			s.failf("LockContext(context.Context) error is missing, or succeeded while another goroutine held the lock")
 		}
 	})
 	reader := s.start(2, func(a *actor) {
-		if lock, ok := a.Shared.(interface{ RLockContext(context.Context) error }); a.Shared != nil && (!ok || lock.RLockContext(ctx) == nil) {
+		lock, ok := a.Shared.(interface{ RLockContext(context.Context) error })
+		gaveUp := ok && lock.RLockContext(ctx) != nil
+		if a.Shared != nil && !gaveUp {
 			s.failf("RLockContext(context.Context) error is missing, or succeeded while a writer held the lock")
 		}
 	})

@@ -19,17 +19,22 @@ func (s *session) exclude(withReaders bool) {
 	s.repeat(func(a *actor) {
 		if withReaders && a.rng.IntN(2) == 0 {
 			a.Shared.RLock()
-			if now := inside.Add(1); now >= writer {
+			now := inside.Add(1)
+			if now >= writer {
 				report(now)
 			}
 			a.dawdle(12)
 			inside.Add(-1)
 			a.Shared.RUnlock()
 		} else {
-			if lock, ok := a.Exclusive.(tryLocker); !ok || !s.impl.Traits.Has(impls.TryLock) || a.rng.IntN(16) > 0 || !lock.TryLock() {
+			lock, ok := a.Exclusive.(tryLocker)
+			tries := ok && s.impl.Traits.Has(impls.TryLock) && a.rng.IntN(16) == 0
+			acquired := tries && lock.TryLock()
+			if !acquired {
 				a.Exclusive.Lock()
 			}
-			if now := inside.Add(writer); now != writer {
+			now := inside.Add(writer)
+			if now != writer {
 				report(now)
 			}
 			a.dawdle(12)
@@ -62,7 +67,8 @@ func (s *session) publish() {
 				a.Exclusive.Unlock()
 				mine++
 			}
-			if a.steps.Add(1); seen != echoed || seen < mine-1 {
+			a.steps.Add(1)
+			if seen != echoed || seen < mine-1 {
 				s.failf("a holder saw counts of %d and %d, which the last one had left equal", seen, echoed)
 			}
 		}
@@ -93,7 +99,8 @@ func (s *session) bursts() {
 				a.dawdle(12)
 				a.Exclusive.Unlock()
 			}
-			if a.steps.Add(1); a == &s.actors[0] && s.over.Load() {
+			a.steps.Add(1)
+			if a == &s.actors[0] && s.over.Load() {
 				lastRound.Store(round)
 			}
 			arrivals.Add(1)
@@ -122,23 +129,27 @@ func (s *session) snapshots(withReaders bool) {
 		var floor [2]uint32 // of each key's count
 		scratch, write := make(impls.Record, 2), false
 		section := func(r impls.Record) {
-			if seen[0] = r[0]; write {
+			seen[0] = r[0]
+			if write {
 				r[0]++
 			}
 			a.dawdle(4)
-			if seen[1] = r[1]; write {
+			seen[1] = r[1]
+			if write {
 				r[1]++
 			}
 		}
 		for again := true; again; again = !s.over.Load() {
 			key := a.rng.IntN(2)
-			if write = !withReaders || a.rng.IntN(2) == 0; write {
+			write = !withReaders || a.rng.IntN(2) == 0
+			if write {
 				s.Optimistic.Write(key, scratch, section)
 				writes.Add(1)
 			} else {
 				s.Optimistic.Read(key, scratch, section)
 			}
-			if a.steps.Add(1); seen[0] != seen[1] || seen[0] < floor[key] {
+			a.steps.Add(1)
+			if seen[0] != seen[1] || seen[0] < floor[key] {
 				s.failf("an attempt that was accepted saw counts of %d and %d, after one of %d", seen[0], seen[1], floor[key])
 			}
 			floor[key] = seen[0]

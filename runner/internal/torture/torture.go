@@ -53,7 +53,8 @@ func (c Check) Run(impl impls.Impl, workers int, duration time.Duration, seed ui
 	finished := make(chan struct{})
 	hang := watchdog.Await(func() {
 		go func() {
-			if s.Instance = impl.Open(impls.Size{Keys: 2, Words: 2}); s.Optimistic != nil {
+			s.Instance = impl.Open(impls.Size{Keys: 2, Words: 2})
+			if s.Optimistic != nil {
 				c.optimistic(s)
 			} else {
 				c.lock(s)

@@ -46,7 +46,8 @@ func (d *deadline) Err() error {
 func (d *deadline) Value(any) any { return nil }
 
 func (d *deadline) disarm() {
-	if !d.at.IsZero() && !d.timer.Stop() {
+	fired := !d.at.IsZero() && !d.timer.Stop()
+	if fired {
 		d.timer, d.done = nil, nil
 	}
 	d.at = time.Time{}

@@ -48,7 +48,8 @@ func TestEveryFitTakesTheSameLoop(t *testing.T) {
 		}
 	}
 	config := Config{Duration: time.Millisecond, Calibration: calibration(), Loop: results.FullLoop}
-	if r := must.Get(Run(lookup(t, "mutex"), resolve(t, "uncontended"), config)); r.Loop != results.FullLoop {
+	r := must.Get(Run(lookup(t, "mutex"), resolve(t, "uncontended"), config))
+	if r.Loop != results.FullLoop {
 		t.Errorf("asked for the full loop, it took %d", r.Loop)
 	}
 }

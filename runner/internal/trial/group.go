@@ -44,7 +44,8 @@ type group struct {
 func newGroups(spec workloads.Spec, config Config, win *window) (groups []*group, workers []*worker, err error) {
 	for i := range spec.Groups {
 		g := newGroup(spec, i, config)
-		if g.recorder, err = newRecorder(g.Workers, g.ReadRatio > 0, g.ReadRatio < 1, g.Rate > 0); err != nil {
+		g.recorder, err = newRecorder(g.Workers, g.ReadRatio > 0, g.ReadRatio < 1, g.Rate > 0)
+		if err != nil {
 			return groups, nil, err
 		}
 		for index := range g.Workers {

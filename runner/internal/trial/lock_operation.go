@@ -92,7 +92,8 @@ func (l *lockWorker) underLock(asked int64) (started int64, acquired bool) {
 	g, next := l.group, &l.next
 	shared, depth := !next.write && next.handle.Shared != nil, g.Depth
 	if l.timed {
-		if !l.lockInTime(next.handle, shared) {
+		inTime := l.lockInTime(next.handle, shared)
+		if !inTime {
 			return nowIf(asked), false
 		}
 		depth--

@@ -23,7 +23,8 @@ func newMapSubject(m impls.Map, spec workloads.Spec, groups []*group) *mapSubjec
 	s, g := &mapSubject{Map: m, keys: spec.Keys}, groups[0]
 	filler := newDice(g.arrivalSeed, 0)
 	for key := range uint64(spec.Keys) {
-		if !chanceOf(g.DeleteRatio).hits(uint32(filler.roll())) {
+		present := chanceOf(g.DeleteRatio).hits(uint32(filler.roll()))
+		if !present {
 			m.Put(key, key<<32)
 			s.size.Add(1)
 		}
@@ -57,11 +58,13 @@ func (m *mapOperation) once(asked int64) {
 	started := nowIf(asked)
 	switch {
 	case deletes:
-		if m.entries.Delete(key) {
+		deleted := m.entries.Delete(key)
+		if deleted {
 			m.growth--
 		}
 	case write:
-		if m.entries.Put(key, key<<32|m.ops&(1<<32-1)) {
+		added := m.entries.Put(key, key<<32|m.ops&(1<<32-1))
+		if added {
 			m.growth++
 		}
 	default:

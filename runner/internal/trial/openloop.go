@@ -111,7 +111,9 @@ func (w *worker) runOpenLoop(op operation) {
 // takeLane starts looking at the lane that the worker had last, which is in its cache.
 func (g *group) takeLane(at *int) *lane {
 	for range g.lanes {
-		if l := &g.lanes[*at%len(g.lanes)]; !l.taken.Load() && l.taken.CompareAndSwap(false, true) {
+		l := &g.lanes[*at%len(g.lanes)]
+		claimed := !l.taken.Load() && l.taken.CompareAndSwap(false, true)
+		if claimed {
 			return l
 		}
 		*at++

@@ -86,7 +86,8 @@ func (s *poolSubject) prepare(w *worker) func() {
 		j := &job{finished: make(chan struct{}, 1)}
 		j.root = j.grow(w.group, 0, u.leaves)
 		j.start = func(f impls.Forker) {
-			if !j.runs.CompareAndSwap(j.submitted-1, j.submitted) {
+			once := j.runs.CompareAndSwap(j.submitted-1, j.submitted)
+			if !once {
 				j.repeats.Add(1)
 				return
 			}

@@ -61,7 +61,8 @@ func (s *queueSubject) prepare(w *worker) func() {
 		w.run(e)
 		s.unbalanced.Add(e.items)
 		s.checksum.Add(e.sum)
-		if s.producing.Add(-1) == 0 {
+		left := s.producing.Add(-1)
+		if left == 0 {
 			for range s.consumers.Workers {
 				s.Put(impls.Item{lastItem})
 			}

@@ -82,7 +82,9 @@ func (r *recorder) take(worker int) *histogramSet {
 		return &r.sets[worker]
 	}
 	for tries := 0; ; tries++ {
-		if set := &r.sets[(worker+tries)%len(r.sets)]; set.inUse.TryLock() {
+		set := &r.sets[(worker+tries)%len(r.sets)]
+		free := set.inUse.TryLock()
+		if free {
 			return set
 		}
 		if tries >= len(r.sets) { // every holder was preempted

@@ -41,7 +41,8 @@ func runUntil(t *testing.T, impl impls.Impl, spec workloads.Spec, wanted func(re
 	t.Helper()
 	var result results.Trial
 	for duration := 10 * time.Millisecond; duration < 10*time.Second; duration *= 2 {
-		if result = must.Get(Run(impl, spec, Config{Seed: 1, Duration: duration, Calibration: calibration()})); wanted(result) {
+		result = must.Get(Run(impl, spec, Config{Seed: 1, Duration: duration, Calibration: calibration()}))
+		if wanted(result) {
 			return result
 		}
 	}

@@ -83,7 +83,8 @@ func (w *window) sendPulse(due, now int64) {
 func (w *window) phase() int32 { return w.news.Load() & phaseMask }
 
 func (w *window) turn(now int64) {
-	if !w.turning.TryLock() {
+	mine := w.turning.TryLock()
+	if !mine {
 		return
 	}
 	defer w.turning.Unlock()

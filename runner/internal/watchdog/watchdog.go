@@ -71,7 +71,8 @@ func allBlocked() bool {
 func stacks() string {
 	const longest = 32 << 10
 	var dump bytes.Buffer
-	if err := pprof.Lookup("goroutine").WriteTo(&dump, 1); err != nil {
+	err := pprof.Lookup("goroutine").WriteTo(&dump, 1)
+	if err != nil {
 		return err.Error()
 	}
 	text := addresses.ReplaceAll(dump.Bytes(), nil)

@@ -28,7 +28,8 @@ func TestVerdictsFollowTheData(t *testing.T) {
 		holds: {above, above}, fails: {level}, depends: {above, level},
 		inconclusive: {above, judge(90, 130, 125, 121, 140, 122)},
 	} {
-		if got := (Claim{}).Conclude(findings).Verdict; got != want {
+		got := (Claim{}).Conclude(findings).Verdict
+		if got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}

@@ -68,7 +68,8 @@ func (p Pick) trials(summary *results.Summary) []*results.Trial {
 func (e Experiment) Judge(summary *results.Summary, command string) Finding {
 	f := Finding{Setting: e.Setting, Measure: fmt.Sprintf("%s, %s ÷ %s", e.Metric.Label, e.A, e.B), Verdict: inconclusive, Command: command}
 	least, most := units.Number(units.Round(e.Least, 3)), units.Number(units.Round(e.Most, 3))
-	switch f.Criterion = least + " to " + most; {
+	f.Criterion = least + " to " + most
+	switch {
 	case math.IsInf(e.Most, 1):
 		f.Criterion = "at least " + least
 	case e.Least == 0:
@@ -88,7 +89,8 @@ func (e Experiment) Judge(summary *results.Summary, command string) Finding {
 			ratios = append(ratios, max(over, floor)/max(under, floor))
 		}
 	}
-	switch f.Ratio = results.NewEstimate(ratios); {
+	f.Ratio = results.NewEstimate(ratios)
+	switch {
 	case f.Ratio == nil || f.Ratio.Confidence < 0.95:
 	case f.Ratio.Low >= e.Least && f.Ratio.High <= e.Most:
 		f.Verdict = holds

@@ -26,7 +26,8 @@ func main() {
 	out := flag.String("out", "dist", "folder for the archives")
 	platforms := flag.String("platforms", "linux/amd64,linux/arm64,linux/386,darwin/amd64,darwin/arm64,windows/amd64,windows/arm64", "GOOS/GOARCH pairs")
 	flag.Parse()
-	if err := release(*version, *out, strings.Split(*platforms, ",")); err != nil {
+	err := release(*version, *out, strings.Split(*platforms, ","))
+	if err != nil {
 		log.Fatal(err)
 	}
 }
@@ -38,7 +39,8 @@ func release(version, out string, platforms []string) error {
 	}
 	defer os.RemoveAll(scratch)
 	common := filepath.Join(scratch, "common")
-	if err := writeCommonFiles(common, filepath.Join(scratch, "host.exe")); err != nil {
+	err = writeCommonFiles(common, filepath.Join(scratch, "host.exe"))
+	if err != nil {
 		return err
 	}
 	var checksums []byte
@@ -49,15 +51,18 @@ func release(version, out string, platforms []string) error {
 		if goos == "windows" {
 			binary, archive, pack = "lockbench.exe", name+".zip", packZip
 		}
-		if err := os.CopyFS(filepath.Join(root, name), os.DirFS(common)); err != nil {
+		err := os.CopyFS(filepath.Join(root, name), os.DirFS(common))
+		if err != nil {
 			return err
 		}
-		if _, err := run([]string{"CGO_ENABLED=0", "GOOS=" + goos, "GOARCH=" + goarch}, "go", "build", "-o", filepath.Join(root, name, binary),
-			"-ldflags", "-s -w -X github.com/lockbench/lockbench/runner.version="+version, "-trimpath", "./cmd/lockbench"); err != nil {
+		_, err = run([]string{"CGO_ENABLED=0", "GOOS=" + goos, "GOARCH=" + goarch}, "go", "build", "-o", filepath.Join(root, name, binary),
+			"-ldflags", "-s -w -X github.com/lockbench/lockbench/runner.version="+version, "-trimpath", "./cmd/lockbench")
+		if err != nil {
 			return err
 		}
 		digest := sha256.New()
-		if err := atomicfile.Write(filepath.Join(out, archive), func(w io.Writer) error { return pack(io.MultiWriter(w, digest), os.DirFS(root)) }); err != nil {
+		err = atomicfile.Write(filepath.Join(out, archive), func(w io.Writer) error { return pack(io.MultiWriter(w, digest), os.DirFS(root)) })
+		if err != nil {
 			return err
 		}
 		checksums = fmt.Appendf(checksums, "%x  %s\n", digest.Sum(nil), archive)
@@ -67,7 +72,8 @@ func release(version, out string, platforms []string) error {
 }
 
 func writeCommonFiles(dir, hostBinary string) error {
-	if _, err := run(nil, "go", "build", "-o", hostBinary, "./cmd/lockbench"); err != nil {
+	_, err := run(nil, "go", "build", "-o", hostBinary, "./cmd/lockbench")
+	if err != nil {
 		return err
 	}
 	for name, args := range map[string][]string{

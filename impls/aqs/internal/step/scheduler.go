@@ -56,12 +56,15 @@ func Await(ready func() bool) {
 		return
 	}
 	const livelock = 20_000
-	if e.steps++; e.steps > livelock {
+	e.steps++
+	if e.steps > livelock {
 		panic("livelock: the goroutines keep running and never finish")
 	}
 	me := e.current
 	me.ready = ready
-	if e.next = e.pick(); e.next != me && !me.pause(struct{}{}) {
+	e.next = e.pick()
+	resumed := e.next == me || me.pause(struct{}{})
+	if !resumed {
 		panic(abandoned{})
 	}
 }
@@ -81,7 +84,8 @@ func (e *execution) pick() *thread {
 	options := space[:0]
 	for _, t := range e.threads {
 		if !t.ended && (t.ready == nil || t.ready()) {
-			if options = append(options, t); t == e.current {
+			options = append(options, t)
+			if t == e.current {
 				options[0], options[len(options)-1] = t, options[0]
 			}
 		}
@@ -98,7 +102,8 @@ func execute(scenario Scenario, decide func(options int, costly bool) int) (fail
 	goroutines, check := scenario()
 	e := &execution{decide: decide}
 	defer func() {
-		if cause := recover(); cause != nil {
+		cause := recover()
+		if cause != nil {
 			failure = &Failure{fmt.Sprint(cause), strings.ReplaceAll(strings.Trim(fmt.Sprint(e.choices), "[]"), " ", ".")}
 		}
 		running = nil
@@ -124,7 +129,8 @@ func execute(scenario Scenario, decide func(options int, costly bool) int) (fail
 	running = e
 	for e.next = e.pick(); e.next != nil; {
 		e.current = e.next
-		if _, paused := e.current.resume(); !paused {
+		_, paused := e.current.resume()
+		if !paused {
 			e.current.ended = true
 			e.next = e.pick()
 		}
@@ -151,7 +157,8 @@ func Exhaust(scenario Scenario, preemptions int) (count int, failure *Failure) {
 				path = append(path, branch{0, options})
 			}
 			taken := path[depth].taken
-			if depth++; costly && taken > 0 {
+			depth++
+			if costly && taken > 0 {
 				spent++
 			}
 			return taken
@@ -159,7 +166,8 @@ func Exhaust(scenario Scenario, preemptions int) (count int, failure *Failure) {
 		for len(path) > 0 && path[len(path)-1].taken+1 == path[len(path)-1].options {
 			path = path[:len(path)-1]
 		}
-		if count++; failure != nil || len(path) == 0 {
+		count++
+		if failure != nil || len(path) == 0 {
 			return count, failure
 		}
 	}

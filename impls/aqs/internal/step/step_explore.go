@@ -36,7 +36,8 @@ func (v *value[T]) Store(to T) {
 }
 
 func (v *value[T]) CompareAndSwap(from, to T) bool {
-	if Yield(); v.current != from {
+	Yield()
+	if v.current != from {
 		return false
 	}
 	v.current = to
@@ -63,7 +64,8 @@ var executions atomic.Uint64
 
 // Get returns a recycled or a new item.
 func (p *Pool) Get() any {
-	if p.forgetOldItems(); len(p.items) == 0 {
+	p.forgetOldItems()
+	if len(p.items) == 0 {
 		return p.New()
 	}
 	item := p.items[len(p.items)-1]
@@ -85,7 +87,8 @@ func (p *Pool) forgetOldItems() {
 
 // Offer puts a permit in the channel unless it is full.
 func Offer(permit chan<- struct{}) {
-	if Yield(); len(permit) == 0 {
+	Yield()
+	if len(permit) == 0 {
 		permit <- struct{}{}
 	}
 }
