@@ -19,7 +19,7 @@ type Sources struct {
 }
 
 // OpenSources is [Build] for the lockbench command's own building of benchmarks.
-func OpenSources(ctx context.Context, ref string, patterns []string, scratch string) (s Sources, err error) {
+func OpenSources(ctx context.Context, ref string, request suite.Request, scratch string) (s Sources, err error) {
 	repo, err := openCheckout(ctx)
 	if err != nil {
 		return s, err
@@ -33,7 +33,7 @@ func OpenSources(ctx context.Context, ref string, patterns []string, scratch str
 		return s, err
 	}
 	s.New.Go, s.Base.Go, s.Explain = basetree.WorkingGo(repo), tree.Go, tree.Explain
-	for _, pattern := range patterns {
+	for _, pattern := range request.Packages {
 		s.Base.Packages = append(s.Base.Packages, tree.Package(ctx, pattern))
 	}
 	s.New.Prepare = func(ctx context.Context, tags string, packages []gotest.Package) ([]string, error) {

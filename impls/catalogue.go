@@ -1,6 +1,7 @@
 package impls
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -13,6 +14,8 @@ const (
 	defaultGroup = "default"
 	allGroup     = "all"
 )
+
+var goNames = map[string]string{"sync.mutex": "mutex", "sync.rwmutex": "rwmutex"}
 
 // A Catalogue finds implementations by name.
 type Catalogue struct{ entries []Impl }
@@ -77,8 +80,13 @@ func (c *Catalogue) Groups() map[string][]string {
 }
 
 // Lookup returns the implementation that spec names, as in "spin" or "striped:stripes=64".
+// Letter case matters only between names that differ in nothing else, and Go's "sync.Mutex" is "mutex".
 func (c *Catalogue) Lookup(spec string) (Impl, error) {
 	fields := strings.Split(spec, ":")
+	fields[0] = names.Spell(fields[0], c.Names())
+	if !slices.Contains(c.Names(), fields[0]) {
+		fields[0] = cmp.Or(goNames[strings.ToLower(fields[0])], fields[0])
+	}
 	at := slices.IndexFunc(c.entries, func(e Impl) bool { return e.Name == fields[0] })
 	if at < 0 {
 		return Impl{}, names.Unknown("implementation", fields[0], append(c.Names(), slices.Sorted(maps.Keys(c.Groups()))...))
@@ -119,13 +127,14 @@ func (c *Catalogue) Lookup(spec string) (Impl, error) {
 func (c *Catalogue) Select(specs []string, kinds ...Kind) ([]Impl, error) {
 	var selected []Impl
 	groups, sweepPrefix, seen := c.Groups(), "", map[string]bool{}
+	spellings := slices.AppendSeq(c.Names(), maps.Keys(groups))
 	for _, spec := range specs {
 		spec = strings.TrimSpace(spec)
 		if sweepPrefix != "" && spec != "" && spec[0] >= '0' && spec[0] <= '9' {
 			spec = sweepPrefix + spec
 		}
 		sweepPrefix = spec[:strings.LastIndex(spec, "=")+1]
-		members, isGroup := groups[spec]
+		members, isGroup := groups[names.Spell(spec, spellings)]
 		if !isGroup {
 			members = []string{spec}
 		}

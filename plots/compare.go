@@ -2,6 +2,7 @@ package plots
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -23,7 +24,7 @@ type Change struct {
 
 // NewComparison makes the figure of the changes in one metric. basis says how they were estimated.
 func NewComparison(changes []Change, metric, basis string, changed results.Origin, options Options) (*Figure, error) {
-	if err := (kind{name: "compare"}).check(&options); err != nil {
+	if err := (kind{name: "compare"}).check(options); err != nil {
 		return nil, err
 	}
 	cells := make([]results.Cell, len(changes))
@@ -37,14 +38,26 @@ func NewComparison(changes []Change, metric, basis string, changed results.Origi
 	if err != nil {
 		return nil, err
 	}
+	highlighted, err := options.highlighted(cells)
+	if err != nil {
+		return nil, err
+	}
 	colours := newPalette(cells, options.Dark)
+	lit := slices.DeleteFunc(slices.Clone(changes), func(c Change) bool {
+		if highlighted != nil {
+			return !highlighted(c.Cell)
+		}
+		return c.Verdict == "same" || c.Verdict == "inconclusive"
+	})
+	colours.light(distinct(lit, func(c Change) string { return c.Impl }), "")
 	changes = slices.DeleteFunc(slices.Clone(changes), func(c Change) bool { return !chosen(c.Cell) })
 	cells = slices.DeleteFunc(cells, func(c results.Cell) bool { return !chosen(c) })
 	if len(cells) == 0 {
 		return nil, errors.New("no cell has all of the chosen values; loosen --where or --impl")
 	}
 	x, varying := changeAxis(changes), results.Varying(cells)
-	f := &Figure{title: "Change in " + metric + " from the base", caption: []string{"The grey band is the threshold.", basis}}
+	f := &Figure{subject: "Change in " + metric + " from the base", finding: countVerdicts(changes, metric),
+		caption: []string{"The grey band is the threshold.", basis}}
 	for _, rows := range results.GroupBy(changes, func(c Change) string { return c.Scenario() }) {
 		var names []string
 		for _, row := range rows {
@@ -65,6 +78,30 @@ func NewComparison(changes []Change, metric, basis string, changed results.Origi
 	}
 	f.finish(options, colours.theme, []string{describeWorkloads(cells), changed.Host.Hardware() + ", " + changed.Build.GoVersion + "."})
 	return f, nil
+}
+
+// countVerdicts says how many cells have each verdict, the worst first.
+func countVerdicts(changes []Change, metric string) string {
+	worse, better := "slower", "faster"
+	if metric != results.Throughput.Name {
+		worse, better = "worse", "better"
+	}
+	var clauses []string
+	for _, verdict := range [][2]string{{"failed", "failed"}, {"slower", worse}, {"faster", better}, {"inconclusive", "inconclusive"}, {"same", "the same"}} {
+		alike := slices.DeleteFunc(slices.Clone(changes), func(c Change) bool { return c.Verdict != verdict[0] })
+		if len(alike) == 0 {
+			continue
+		}
+		clause := fmt.Sprint(len(alike), " ", verdict[1])
+		if subjects := distinct(alike, Change.Subject); verdict[0] == "slower" && len(subjects) <= 3 {
+			clause += " (" + units.List(subjects) + ")"
+		}
+		clauses = append(clauses, clause)
+	}
+	if len(clauses) == 0 {
+		return ""
+	}
+	return "Of " + units.Plural(len(changes), "cell") + ": " + units.List(clauses)
 }
 
 const verdictRoom = 92

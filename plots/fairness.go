@@ -35,12 +35,37 @@ func workerShares(cell *results.CellSummary) (shares []float64, index float64) {
 	return shares, fairness(middle)
 }
 
+// fairnessHeadline names those that starved a worker, or else the one with the longest stall.
+func fairnessHeadline(cells []*results.CellSummary) headline {
+	const mostNamed = 3
+	starving := distinct(slices.DeleteFunc(slices.Clone(cells), func(c *results.CellSummary) bool { return !c.Starved }), implOf)
+	stall := func(c *results.CellSummary) float64 { return *cmp.Or(c.MaxStallNS, new(0.0)) }
+	worst := slices.MaxFunc(cells, func(a, b *results.CellSummary) int { return cmp.Compare(stall(a), stall(b)) })
+	switch {
+	case len(starving) > mostNamed:
+		return headline{fmt.Sprintf("%d implementations starved a worker", len(starving)), starving}
+	case len(starving) > 0:
+		return headline{units.List(starving) + " starved a worker", starving}
+	case stall(worst) == 0:
+		return headline{}
+	}
+	return headline{fmt.Sprintf("No starvation was shown; the longest stall was %s, with %s", units.Nanos(stall(worst)), worst.Impl), []string{worst.Impl}}
+}
+
 func fairnessFigure(s *source) (*Figure, error) {
-	f := &Figure{title: "Fairness and stalls", columns: 2, caption: []string{
+	f := &Figure{subject: "Fairness and stalls", columns: 2, caption: []string{
 		"Left: a marker for each worker (at most 64, evenly picked) in the trial of median fairness, with Jain's index; the dashed line is an even share.",
 		"Right: the longest stall in any trial; the bar ends at that of the median trial.",
 	}}
+	h := fairnessHeadline(s.cells)
+	s.light(implOf, byThroughput, h.names...)
+	f.finding = h.text
 	for _, facet := range facets(s.cells) {
+		slices.SortStableFunc(facet.cells, func(a, b *results.CellSummary) int {
+			_, first := workerShares(a)
+			_, second := workerShares(b)
+			return cmp.Compare(second, first)
+		})
 		var shares [][]float64
 		var labels []string
 		var extremes, stalls []float64

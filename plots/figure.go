@@ -11,9 +11,12 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// A Figure is a title, a grid of panels, a legend below them, and a caption.
+// A Figure is a title and a subtitle, a grid of panels, a legend below them, and a caption.
 type Figure struct {
-	title    string
+	// The finding is what the data say, and the subject what is drawn. finish makes the titles of them.
+	finding, subject string
+	title, subtitle  string
+
 	panels   []panel
 	columns  int  // 0 chooses
 	cutShort bool // there would have been more panels
@@ -27,13 +30,12 @@ type Figure struct {
 type legendEntry struct {
 	name  string
 	style style
-	line  bool
 }
 
 // addToLegend lists an implementation once and returns its style.
-func (f *Figure) addToLegend(p palette, impl string, line bool) style {
+func (f *Figure) addToLegend(p palette, impl string) style {
 	if !slices.ContainsFunc(f.legend, func(e legendEntry) bool { return e.name == impl }) {
-		f.legend = append(f.legend, legendEntry{impl, p.style(impl), line})
+		f.legend = append(f.legend, legendEntry{impl, p.style(impl)})
 	}
 	return p.style(impl)
 }
@@ -46,7 +48,12 @@ const (
 func (o Options) panelLimit() int { return cmp.Or(o.maxPanels, defaultMaxPanels) }
 
 func (f *Figure) finish(o Options, t theme, caption []string) {
-	f.title, f.theme = cmp.Or(o.Title, f.title), t
+	f.title, f.theme = cmp.Or(o.Title, f.finding, f.subject), t
+	if o.Title != "" {
+		f.subtitle = f.finding
+	} else if f.finding != "" {
+		f.subtitle = f.subject
+	}
 	f.width, f.height = vg.Length(o.Width)*pointsPerPixel, vg.Length(o.Height)*pointsPerPixel
 	f.caption = append(f.caption, caption...)
 	if limit := o.panelLimit(); len(f.panels) > limit || f.cutShort {
@@ -58,7 +65,7 @@ func (f *Figure) finish(o Options, t theme, caption []string) {
 const (
 	margin        = 14
 	panelGap      = 10
-	legendSample  = 26
+	legendSample  = 14
 	legendRow     = 14
 	leastDataSide = 70
 )
@@ -71,7 +78,29 @@ type layout struct {
 	titleRoom, rowHeights     []vg.Length // of each row
 	legendColumns             int
 	legendWidth               vg.Length
-	title, caption            []string
+	title, subtitle, caption  []string
+}
+
+// zoomed returns a smaller figure, and how much to enlarge it, if f has been given more room than
+// it needs. On a slide, the text must grow along with the lines.
+func (f *Figure) zoomed(t *typesetter) (*Figure, vg.Length) {
+	smaller, zoom := *f, vg.Length(2)
+	smaller.width, smaller.height = 0, 0
+	natural, err := smaller.layOut(t)
+	if err != nil || f.width == 0 {
+		return f, 1
+	}
+	zoom = min(zoom, f.width/natural.width)
+	if f.height > 0 {
+		zoom = min(zoom, f.height/natural.height)
+	}
+	zoom = max(zoom, 1)
+	smaller.width, smaller.height = f.width/zoom, f.height/zoom
+	_, err = smaller.layOut(t)
+	if err != nil {
+		return f, 1
+	}
+	return &smaller, zoom
 }
 
 func (f *Figure) layOut(t *typesetter) (layout, error) {
@@ -81,12 +110,13 @@ func (f *Figure) layOut(t *typesetter) (layout, error) {
 	}
 	inner := l.width - 2*margin
 	l.title, l.caption = t.wrap(f.title, titleSize, inner), t.wrap(strings.Join(f.caption, " "), captionSize, inner)
+	l.subtitle = t.wrap(f.subtitle, panelSize, inner)
 	for _, entry := range f.legend {
 		l.legendWidth = max(l.legendWidth, min(inner, legendSample+t.width(entry.name, tickSize)+12))
 	}
 	l.legendColumns = max(1, int(inner/max(l.legendWidth, 1)))
-	fixed := 2*margin + vg.Length(len(l.title))*leading(titleSize) + vg.Length(len(l.caption))*leading(captionSize) + 8 +
-		vg.Length(math.Ceil(float64(len(f.legend))/float64(l.legendColumns)))*legendRow
+	fixed := 2*margin + vg.Length(len(l.title))*leading(titleSize) + vg.Length(len(l.caption))*leading(captionSize) + 12 +
+		vg.Length(len(l.subtitle))*leading(panelSize) + vg.Length(math.Ceil(float64(len(f.legend))/float64(l.legendColumns)))*legendRow
 
 	usual := vg.Length(170)
 	if len(f.panels) == 1 {
@@ -97,7 +127,7 @@ func (f *Figure) layOut(t *typesetter) (layout, error) {
 		var titleRoom, height, needed vg.Length
 		for i, p := range row {
 			titleRoom = max(titleRoom, vg.Length(len(t.wrap(p.title, panelSize, l.panelWidth-l.titleIndent(i))))*leading(panelSize))
-			height, needed = max(height, cmp.Or(p.height, usual)), max(needed, cmp.Or(p.height*0.75, leastDataSide))
+			height, needed = max(height, cmp.Or(p.height, usual), vg.Length(len(p.ends))*labelRow), max(needed, p.leastHeight())
 		}
 		l.titleRoom, l.rowHeights = append(l.titleRoom, titleRoom), append(l.rowHeights, height)
 		fixed += titleRoom + axisRoom + 4 + panelGap
@@ -118,7 +148,11 @@ func (f *Figure) layOutColumns(t *typesetter) (layout, error) {
 	var wanted, least vg.Length
 	for _, p := range f.panels {
 		room := p.labelRoom(t) + p.rightRoom + panelGap + overhang
-		wanted, least = max(wanted, room+cmp.Or(p.width, 230)), max(least, room+cmp.Or(p.width, 2*leastDataSide))
+		usual := vg.Length(230)
+		if p.roomy {
+			usual = 340
+		}
+		wanted, least = max(wanted, room+p.endRoom(t)+cmp.Or(p.width, usual)), max(least, room+cmp.Or(p.width, 2*leastDataSide))
 	}
 	if l.columns == 0 {
 		l.columns = min(len(f.panels), 3, max(1, int(cmp.Or(f.width, 1000)/wanted)))
@@ -147,7 +181,8 @@ func tooSmall(side string, needed vg.Length) error {
 
 func (f *Figure) draw(c draw.Canvas, t *typesetter, l layout) {
 	area{Canvas: c}.fill(t.paper, c.Min, c.Max)
-	top := t.paragraph(c, l.title, vg.Point{X: margin, Y: l.height - margin}, titleSize, t.ink) - 4
+	top := t.paragraph(c, l.title, vg.Point{X: margin, Y: l.height - margin}, titleSize, t.ink)
+	top = t.paragraph(c, l.subtitle, vg.Point{X: margin, Y: top}, panelSize, t.muted) - 8
 	for row, height := range l.rowHeights {
 		bottom := top - l.titleRoom[row] - height - axisRoom - 4
 		for column := 0; column < l.columns && row*l.columns+column < len(f.panels); column++ {
@@ -161,9 +196,6 @@ func (f *Figure) draw(c draw.Canvas, t *typesetter, l layout) {
 	for row := range slices.Chunk(f.legend, l.legendColumns) {
 		for column, entry := range row {
 			at := vg.Point{X: margin + vg.Length(column)*l.legendWidth, Y: top - legendRow/2 + 3}
-			if entry.line {
-				c.StrokeLine2(entry.style.line(), at.X, at.Y, at.X+legendSample-4, at.Y)
-			}
 			entry.style.mark(c, at.Add(vg.Point{X: legendSample/2 - 2}), markerRadius)
 			t.write(c, t.shorten(entry.name, tickSize, l.legendWidth-legendSample), at.Add(vg.Point{X: legendSample}), tickSize, t.ink, draw.XLeft)
 		}

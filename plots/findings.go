@@ -16,9 +16,6 @@ const mostFindings = 8
 // findings puts what a run shows into sentences. Each claim of a difference
 // rests on the same test that marks ties in the tables.
 func findings(summary *results.Summary) (found []string) {
-	if summary.Advice != nil {
-		found = append(found, summary.Advice.Text)
-	}
 	for _, alike := range results.GroupBy(summary.Failures(), func(c *results.CellSummary) string { return c.Impl + " " + string(c.Status) }) {
 		found = append(found, fmt.Sprintf("%s failed (%s) in %s and has no figures there.", alike[0].Impl, alike[0].Status, units.Plural(len(alike), "cell")))
 	}

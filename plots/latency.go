@@ -23,6 +23,7 @@ func (f *Figure) timeAxis(title string, ns []float64) axis {
 
 // A curve is an implementation's percentiles. x counts nines: 2 is the 99th percentile.
 type curve struct {
+	name  string
 	style style
 	x, ns []float64
 }
@@ -50,9 +51,16 @@ func percentileAxis(nines float64) axis {
 }
 
 func latencyFigure(s *source) (*Figure, error) {
-	f := &Figure{title: "Latency by percentile", caption: []string{"All trials pooled; each curve ends where its samples do."}}
+	f := &Figure{subject: "Latency by percentile", caption: []string{"All trials pooled; each curve ends where its samples do."}}
+	metric := results.LatencyP99
 	if s.Metric == "wait" {
-		f.title = "Wait by percentile"
+		f.subject, metric = "Wait by percentile", results.WaitP99
+	}
+	h := s.leastHeadline(metric)
+	s.light(implOf, byLeast(metric), h.names...)
+	f.finding = h.text
+	if h.text != "" {
+		f.caption = append(f.caption, "The title's figures are of reads and writes together, in the median trial.")
 	}
 	paired := true
 	var uneven []*results.CellSummary
@@ -73,7 +81,7 @@ func latencyFigure(s *source) (*Figure, error) {
 			}
 			for access, samples := range []results.Distribution{d.Read, d.Write} {
 				if c := percentileCurve(cell, samples); len(c.x) > 0 {
-					c.style = f.addToLegend(s.palette, cell.Impl, true)
+					c.name, c.style = cell.Impl, s.palette.style(cell.Impl)
 					curves[access] = append(curves[access], c)
 				}
 			}
@@ -87,7 +95,8 @@ func latencyFigure(s *source) (*Figure, error) {
 			paired = paired && len(curves[access]) > 0
 			if len(curves[access]) > 0 {
 				f.panels = append(f.panels, panel{
-					title: joinTitles(facet.title, name), x: percentileAxis(nines), y: f.timeAxis(s.Metric, times), height: 210, data: drawCurves(curves[access]),
+					title: joinTitles(facet.title, name), x: percentileAxis(nines), y: f.timeAxis(s.Metric, times), height: 210,
+					data: drawCurves(curves[access]), ends: curveEnds(curves[access]),
 				})
 			}
 		}
@@ -114,22 +123,23 @@ func accessNames(cell results.Cell) [2]string {
 	return [2]string{"reads", "writes"}
 }
 
+func curveEnds(curves []curve) (ends []endLabel) {
+	for _, c := range curves {
+		last := len(c.x) - 1
+		ends = append(ends, endLabel{name: c.name, x: c.x[last], y: c.ns[last], style: c.style})
+	}
+	return ends
+}
+
 func drawCurves(curves []curve) func(area) {
 	return func(a area) {
-		for _, c := range curves {
+		for _, c := range backToFront(curves, func(c curve) style { return c.style }) {
 			points := make([]vg.Point, len(c.x))
 			for i := range points {
 				points[i] = a.at(c.x[i], c.ns[i])
 			}
 			a.StrokeLines(c.style.line(), points)
-		}
-		const markerEvery = 14
-		for n, c := range curves {
-			for i := range c.x {
-				if i == len(c.x)-1 || (i+n*5)%markerEvery == 0 { // staggered, so that markers seldom coincide
-					c.style.mark(a.Canvas, a.at(c.x[i], c.ns[i]), markerRadius*0.85)
-				}
-			}
+			c.style.mark(a.Canvas, points[len(points)-1], markerRadius*0.85)
 		}
 	}
 }

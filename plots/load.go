@@ -2,6 +2,7 @@ package plots
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -16,13 +17,16 @@ func loadFigure(s *source) (*Figure, error) {
 	if len(cells) == 0 {
 		return nil, s.unsupported("this run is a closed loop, with no offered rate", "--rate", "100k,300k,1M")
 	}
-	f := &Figure{title: "Latency against offered rate", columns: 2, caption: []string{
+	f := &Figure{subject: "Latency against offered rate", columns: 2, caption: []string{
 		"Latency counts from the intended start. p50 is of all samples; p99 is the median trial's, with a 95% interval.",
 	}}
 	if slices.ContainsFunc(cells, func(c *results.CellSummary) bool { return c.Load.Saturated }) {
 		f.caption = append(f.caption, "Ringed: saturated, so that latency grows with the length of the trial.")
 	}
 	rates := slices.DeleteFunc(results.Varying(results.CellsOf(cells)), func(d string) bool { return !strings.HasSuffix(d, ".rate") })
+	h := s.loadHeadline()
+	s.light(implOf, byLeast(results.LatencyP99), h.names...)
+	f.finding = h.text
 	var lacking []*results.CellSummary
 	for _, facet := range facets(cells, append(rates[:min(len(rates), 1)], "rate")...) {
 		slices.SortStableFunc(facet.cells, func(a, b *results.CellSummary) int { return cmp.Compare(a.Load.OfferedPerSec, b.Load.OfferedPerSec) })
@@ -48,16 +52,49 @@ func loadFigure(s *source) (*Figure, error) {
 				}
 			}
 			f.panels = append(f.panels, panel{
-				title: joinTitles(facet.title, percentile), height: 210, data: s.drawLoad(facet.cells, latency),
+				title: joinTitles(facet.title, percentile), height: 210, data: s.drawLoad(facet.cells, latency), ends: s.loadEnds(facet.cells, latency),
 				x: valueAxis("offered operations per second", offered, units.Count, true, 1), y: f.timeAxis(percentile+" latency", times),
 			})
 		}
 	}
-	for _, cell := range cells {
-		f.addToLegend(s.palette, cell.Impl, true)
-	}
 	f.noteLacking("a percentile", lacking)
 	return f, nil
+}
+
+// loadHeadline gives the highest rate that met an SLO, or else who has the lowest p99 at the highest rate at which two kept up.
+func (s *source) loadHeadline() headline {
+	if s.summary.Run.Plan.SLO != nil {
+		return s.sloHeadline()
+	}
+	contests := rankings(s.summary, slices.DeleteFunc(atMostProcs(s.cells), func(c *results.CellSummary) bool { return c.Load == nil || c.Load.Saturated }))
+	if len(contests) == 0 {
+		return headline{}
+	}
+	return s.describeContest(slices.MaxFunc(contests, func(a, b results.Ranking) int {
+		return cmp.Compare(a.Cell().Load.OfferedPerSec, b.Cell().Load.OfferedPerSec)
+	}))
+}
+
+func (s *source) sloHeadline() headline {
+	scenario := atMostProcs(s.cells)[0].Scenario("rate")
+	met := slices.DeleteFunc(slices.Clone(s.summary.SLO), func(r results.SLOResult) bool {
+		return r.MaxRate == nil || r.IsControl() || r.Scenario("rate") != scenario || !slices.Contains(distinct(s.cells, implOf), r.Impl)
+	})
+	if len(met) == 0 {
+		return headline{}
+	}
+	best := slices.MaxFunc(met, func(a, b results.SLOResult) int { return cmp.Compare(*a.MaxRate, *b.MaxRate) })
+	return headline{fmt.Sprintf("%s meets %s at up to %s operations a second, with GOMAXPROCS %d", best.Impl, best.Objective, units.Count(*best.MaxRate), best.Procs), []string{best.Impl}}
+}
+
+// loadEnds takes cells in the order of their rates.
+func (s *source) loadEnds(cells []*results.CellSummary, latency func(*results.CellSummary) *results.Estimate) (ends []endLabel) {
+	drawn := slices.DeleteFunc(slices.Clone(cells), func(c *results.CellSummary) bool { return latency(c) == nil })
+	for _, series := range results.GroupBy(drawn, implOf) {
+		last := series[len(series)-1]
+		ends = append(ends, endLabel{name: last.Impl, x: last.Load.OfferedPerSec, y: latency(last).Median, style: s.palette.style(last.Impl)})
+	}
+	return ends
 }
 
 func (s *source) drawLoad(cells []*results.CellSummary, latency func(*results.CellSummary) *results.Estimate) func(area) {
@@ -66,7 +103,7 @@ func (s *source) drawLoad(cells []*results.CellSummary, latency func(*results.Ce
 			strings.HasPrefix(a.y.title, "p"+units.Number(slo.Percentile)+" ") {
 			a.guide(a.at(a.x.min, float64(slo.Latency)), a.at(a.x.max, float64(slo.Latency)))
 		}
-		for _, series := range results.GroupBy(cells, func(c *results.CellSummary) string { return c.Impl }) {
+		for _, series := range backToFront(results.GroupBy(cells, implOf), func(c []*results.CellSummary) style { return s.palette.style(c[0].Impl) }) {
 			look, points := s.palette.style(series[0].Impl), make([]*vg.Point, len(series))
 			for i, cell := range series {
 				e, rate := latency(cell), cell.Load.OfferedPerSec
@@ -77,7 +114,9 @@ func (s *source) drawLoad(cells []*results.CellSummary, latency func(*results.Ce
 				if cell.Load.Saturated {
 					look.encircle(a.Canvas, *points[i])
 				}
-				a.interval(look, a.at(rate, e.Low), a.at(rate, e.High))
+				if !look.dim {
+					a.interval(look, a.at(rate, e.Low), a.at(rate, e.High))
+				}
 			}
 			a.connect(look, points)
 		}

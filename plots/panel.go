@@ -16,8 +16,18 @@ type panel struct {
 	// The least room that the data needs, besides axes and titles. 0 is the default.
 	width, height vg.Length
 	rightRoom     vg.Length // for text that data writes beside its area
+	ends          []endLabel
+	roomy         bool // it has labels among its data, and would like to be wide
 	background    func(area)
 	data          func(area)
+}
+
+// leastHeight is small, except where each name has a row.
+func (p *panel) leastHeight() vg.Length {
+	if p.y.named {
+		return p.height * 0.75
+	}
+	return leastDataSide
 }
 
 // An area is a panel's data area.
@@ -75,6 +85,7 @@ func (p *panel) labelRoom(t *typesetter) (room vg.Length) {
 // draw lays the panel out on c. Panels that are given the same labelRoom have
 // their data areas in line.
 func (p *panel) draw(c draw.Canvas, t *typesetter, labelRoom vg.Length) {
+	endRoom := min(p.endRoom(t), c.Size().X*0.4)
 	plt := plot.New()
 	plt.BackgroundColor = nil
 	plt.Add(plotterFunc(func(c draw.Canvas, plt *plot.Plot) {
@@ -85,6 +96,7 @@ func (p *panel) draw(c draw.Canvas, t *typesetter, labelRoom vg.Length) {
 		}
 		p.drawGrid(a)
 		p.data(a)
+		a.labelEnds(p.ends, endRoom+overhang)
 	}))
 	plt.HideAxes()
 	for target, a := range map[*plot.Axis]axis{&plt.X: p.x, &plt.Y: p.y} {
@@ -93,7 +105,7 @@ func (p *panel) draw(c draw.Canvas, t *typesetter, labelRoom vg.Length) {
 			target.Scale = plot.LogScale{}
 		}
 	}
-	plt.Draw(draw.Crop(c, labelRoom, -overhang-p.rightRoom, axisRoom, -4))
+	plt.Draw(draw.Crop(c, labelRoom, -overhang-p.rightRoom-endRoom, axisRoom, -4))
 }
 
 // drawGrid draws the grid and the labels. gonum's own axes size themselves

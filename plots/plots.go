@@ -5,13 +5,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/text/names"
 	"github.com/lockbench/lockbench/internal/text/shell"
-	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -24,6 +22,11 @@ type Options struct {
 	Title         string
 	Width, Height int // in CSS pixels; 0 fits the content
 	Log, Dark     bool
+	// Highlight names the implementations to draw in colour. The rest are grey. By
+	// default a few are all in colour, and of many only mutex and the leaders.
+	Highlight []string
+	// RelativeTo names an implementation, as a multiple of whose throughput the others' is drawn.
+	RelativeTo string
 
 	maxPanels int
 }
@@ -34,16 +37,18 @@ type kind struct {
 	build   func(*source) (*Figure, error)
 	axes    int      // how many of X and Y it takes
 	metrics []string // that it takes; the first is the default
+	ratios  bool     // it takes RelativeTo
 }
 
 var kinds = []kind{
-	{"throughput", throughputFigure, 1, nil},
-	{"latency", latencyFigure, 0, []string{"latency", "wait"}},
-	{"fairness", fairnessFigure, 0, nil},
-	{"tradeoff", tradeoffFigure, 0, []string{"p99-latency", "p99-wait", "cpu"}},
-	{"winner", winnerFigure, 2, nil},
-	{"timeline", timelineFigure, 0, nil},
-	{"load", loadFigure, 0, nil},
+	{name: "throughput", build: throughputFigure, axes: 1, ratios: true},
+	{name: "latency", build: latencyFigure, metrics: []string{"latency", "wait"}},
+	{name: "fairness", build: fairnessFigure},
+	{name: "tradeoff", build: tradeoffFigure, metrics: []string{"p99-latency", "p99-wait", "cpu"}},
+	{name: "winner", build: winnerFigure, axes: 2},
+	{name: "timeline", build: timelineFigure},
+	{name: "load", build: loadFigure},
+	{name: "bar", build: barFigure, ratios: true},
 }
 
 // Kinds returns the kinds of figure that New makes.
@@ -61,20 +66,37 @@ type source struct {
 	cells   []*results.CellSummary // chosen, and with figures
 	failed  []*results.CellSummary // chosen, and without
 	palette palette
+	// highlighted is nil if the choice is left to the figure.
+	highlighted func(results.Cell) bool
 }
 
-// New makes a figure of one run.
+// New makes a figure of one run. Without a kind it draws throughput: as bars for a
+// run of one GOMAXPROCS value or of locks that were tried in a program, and else as lines.
 func New(kindName string, summary *results.Summary, options Options) (*Figure, error) {
+	if kindName == "" {
+		kindName = "throughput" // which has bars where there is nothing to join
+		if summary.Advice != nil && options.X == "" {
+			kindName = "bar"
+		}
+	}
 	at := slices.IndexFunc(kinds, func(k kind) bool { return k.name == kindName })
 	if at < 0 {
 		return nil, names.Unknown("kind of plot", kindName, append(Kinds(), "compare"))
 	}
-	k := kinds[at]
-	if err := k.check(&options); err != nil {
+	k, all := kinds[at], results.CellsOf(summary.Cells)
+	err := k.check(options)
+	if err != nil {
 		return nil, err
 	}
-	s := &source{Options: options, summary: summary, palette: newPalette(results.CellsOf(summary.Cells), options.Dark)}
-	chosen, err := options.choose(results.CellsOf(summary.Cells))
+	if k.metrics != nil {
+		options.Metric = cmp.Or(options.Metric, k.metrics[0])
+	}
+	s := &source{Options: options, summary: summary, palette: newPalette(all, options.Dark)}
+	chosen, err := options.choose(all)
+	if err != nil {
+		return nil, err
+	}
+	s.highlighted, err = options.highlighted(all)
 	if err != nil {
 		return nil, err
 	}
@@ -98,103 +120,20 @@ func New(kindName string, summary *results.Summary, options Options) (*Figure, e
 	return figure, nil
 }
 
-func (k kind) check(o *Options) error {
+func (k kind) check(o Options) error {
 	switch {
 	case o.X != "" && k.axes < 1:
 		return fmt.Errorf("the %s plot has a fixed x axis; leave out --x", k.name)
 	case o.Y != "" && k.axes < 2:
 		return fmt.Errorf("the %s plot has a fixed y axis; leave out --y", k.name)
-	case k.metrics == nil && o.Metric != "":
+	case o.RelativeTo != "" && !k.ratios:
+		return fmt.Errorf("the %s plot draws no ratios; leave out --relative-to, or use --kind throughput or bar", k.name)
+	case o.Metric != "" && k.metrics == nil:
 		return fmt.Errorf("the %s plot has no choice of metric; leave out --metric", k.name)
-	case k.metrics == nil:
-		return nil
-	}
-	o.Metric = cmp.Or(o.Metric, k.metrics[0])
-	if !slices.Contains(k.metrics, o.Metric) {
+	case o.Metric != "" && !slices.Contains(k.metrics, o.Metric):
 		return names.Unknown("metric for the "+k.name+" plot", o.Metric, k.metrics)
 	}
 	return nil
-}
-
-// choose returns the filter that Impls and Where describe, having checked them against cells.
-func (o Options) choose(cells []results.Cell) (func(results.Cell) bool, error) {
-	valuesOf := map[string][]string{}
-	for _, cell := range cells {
-		for _, dimension := range append(cell.Dimensions(), "impl") {
-			valuesOf[dimension] = nil
-		}
-	}
-	for dimension := range valuesOf {
-		valuesOf[dimension] = distinct(cells, func(c results.Cell) string { return valueOf(c, dimension) })
-	}
-	conditions := slices.Clone(o.Where)
-	for _, impl := range o.Impls {
-		conditions = append(conditions, "impl="+impl)
-	}
-	wanted := map[string][]string{}
-	for _, condition := range conditions {
-		dimension, value, _ := strings.Cut(condition, "=")
-		if _, known := valuesOf[dimension]; !known {
-			return nil, names.Unknown("parameter", dimension, slices.Sorted(maps.Keys(valuesOf)))
-		}
-		matches := slices.DeleteFunc(slices.Clone(valuesOf[dimension]), func(have string) bool {
-			return !sameValue(have, value) && (dimension != "impl" || !strings.HasPrefix(have, value+":"))
-		})
-		if len(matches) == 0 {
-			return nil, fmt.Errorf("in this file: %w", names.Unknown(dimension, value, valuesOf[dimension]))
-		}
-		wanted[dimension] = append(wanted[dimension], matches...)
-	}
-	return func(cell results.Cell) bool {
-		for dimension, values := range wanted {
-			if !slices.Contains(values, valueOf(cell, dimension)) {
-				return false
-			}
-		}
-		return true
-	}, nil
-}
-
-func describeWorkloads(cells []results.Cell) string {
-	workloads := distinct(cells, func(c results.Cell) string { return c.Workload })
-	if len(workloads) > 1 {
-		return "Workloads " + units.List(workloads) + "."
-	}
-	varying := append(results.Varying(cells), "workload", "machine")
-	fixed := slices.DeleteFunc(cells[0].Dimensions(), func(d string) bool { return slices.Contains(varying, d) })
-	return joinTitles("Workload "+workloads[0], cells[0].Describe(fixed)) + "."
-}
-
-func (s *source) caption() []string {
-	caption := []string{describeWorkloads(results.CellsOf(s.cells)), s.summary.Provenance() + "."}
-	if s.summary.Partial {
-		caption = append(caption, "This run is partial.")
-	}
-	if len(s.summary.Conditions.RoundTrips) > 1 {
-		caption = append(caption, "The machine's state changed during the run.")
-	}
-	note := func(intro string, cells []*results.CellSummary, name func(*results.CellSummary) string) {
-		if names := slices.DeleteFunc(distinct(cells, name), func(name string) bool { return name == "" }); len(names) > 0 {
-			caption = append(caption, intro+": "+strings.Join(names, ", ")+".")
-		}
-	}
-	implIf := func(test func(*results.CellSummary) bool) func(*results.CellSummary) string {
-		return func(c *results.CellSummary) string {
-			if test(c) {
-				return c.Impl
-			}
-			return ""
-		}
-	}
-	note("Starved a worker", s.cells, implIf(func(c *results.CellSummary) bool { return c.Starved }))
-	note("Only for data that can be split by key", s.cells, implIf(func(c *results.CellSummary) bool { return c.Fit == results.SplitByKey }))
-	note("Cells without figures are not drawn", s.failed, func(c *results.CellSummary) string {
-		if c.TooShort != nil {
-			return c.Impl + " (window too short)"
-		}
-		return fmt.Sprintf("%s (%s)", c.Impl, c.Status)
-	})
-	return caption
 }
 
 // An unsupportedError says that a run lacks what a kind of figure needs.
@@ -209,6 +148,8 @@ func (s *source) unsupported(lacks string, flags ...string) error {
 			words[3] = value
 		} else if (word == "--workload" || word == "-w") && i+1 < len(s.summary.Command) {
 			words[3] = s.summary.Command[i+1]
+		} else if i == 1 && s.summary.Command[0] == "run" && !strings.HasPrefix(word, "-") {
+			words[3] = word
 		}
 	}
 	return unsupportedError{lacks, shell.Command(append(words, flags...)...)}

@@ -19,14 +19,14 @@ func RecordingKinds() []string { return []string{"caused", "sites"} }
 
 // NewOfRecording makes a figure of a recording, which the lockbench command opens.
 func NewOfRecording(kindName string, summary *recording.Summary, options Options) (*Figure, error) {
-	err := kind{name: kindName}.check(&options)
+	err := kind{name: kindName}.check(options)
 	switch {
 	case !slices.Contains(RecordingKinds(), kindName):
 		return nil, names.Unknown("kind of plot for a recording", kindName, RecordingKinds())
 	case err != nil:
 		return nil, err
-	case len(options.Impls)+len(options.Where) > 0:
-		return nil, errors.New("a recording has no cells to choose from; leave out --impl and --where")
+	case len(options.Impls)+len(options.Where)+len(options.Highlight) > 0:
+		return nil, errors.New("a recording has no cells to choose from; leave out --impl, --where and --highlight")
 	case len(summary.Locks) == 0:
 		return nil, errors.New("there is nothing to draw: no recorded lock was taken")
 	}
@@ -49,10 +49,10 @@ func siteNames(sites []*recording.Site) (rows []string) {
 
 func (f *Figure) drawCaused(summary *recording.Summary, colours palette) {
 	first := summary.Locks[0]
-	f.title, f.columns = "No goroutine waited for a lock", 1
+	f.subject, f.finding, f.columns = "Wait caused by each place that takes a lock", "No goroutine waited for a lock", 1
 	if first.TotalWait > 0 {
 		share := min(float64(first.Sites[0].Caused)/float64(first.TotalWait), 1)
-		f.title = fmt.Sprintf("%s causes %s of the wait for %s", first.Sites[0].Position, units.Percent(units.Round(share, 2)), first.Name)
+		f.finding = fmt.Sprintf("%s causes %s of the wait for %s", first.Sites[0].Position, units.Percent(units.Round(share, 2)), first.Name)
 	}
 	var all []float64
 	for _, lock := range summary.Leading() {
@@ -71,17 +71,21 @@ func (f *Figure) drawCaused(summary *recording.Summary, colours palette) {
 }
 
 func (f *Figure) drawSites(summary *recording.Summary, colours palette) {
-	f.title, f.columns = "Holds and waits by the place that takes the lock", 2
+	f.subject, f.columns = "Holds and waits by the place that takes the lock", 2
 	f.caption = []string{"A wait of 0 is drawn at the left edge."}
 	marks := []string{"p50", "p99", "longest"}
 	styles := []style{colours.style("mutex"), colours.style("rwmutex"), colours.style("spin")}
 	for i, name := range marks {
-		f.legend = append(f.legend, legendEntry{name, styles[i], false})
+		f.legend = append(f.legend, legendEntry{name, styles[i]})
 	}
 	figures := func(t recording.Times) []*float64 { return []*float64{t.P50, t.P99, t.Max} }
 	var all []float64
+	longest := 0.0
 	for _, lock := range summary.Leading() {
 		for _, site := range lock.LeadingSites() {
+			if held := site.Hold.Max; held != nil && *held > longest {
+				longest, f.finding = *held, fmt.Sprintf("The longest of these holds is %s, of %s at %s", units.Nanos(*held), lock.Name, site.Position)
+			}
 			for _, value := range append(figures(site.Hold), figures(site.Wait)...) {
 				all = append(all, *cmp.Or(value, new(0.0)))
 			}

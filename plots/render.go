@@ -34,24 +34,29 @@ func (f *Figure) Save(path string) (warnings []string, err error) {
 
 func (f *Figure) render(format string) (content []byte, warnings []string, err error) {
 	t := &typesetter{theme: f.theme, format: format}
+	f, zoom := f.zoomed(t)
 	l, err := f.layOut(t)
 	if err != nil {
 		return nil, nil, err
 	}
+	width, height := l.width*zoom, l.height*zoom
 	var canvas vg.CanvasWriterTo
 	switch format {
 	case "png":
 		const dotsPerInch, mostPixels = 192, 100e6 // two dots to a CSS pixel, for sharp screens
-		if l.width.Dots(dotsPerInch)*l.height.Dots(dotsPerInch) > mostPixels {
+		if width.Dots(dotsPerInch)*height.Dots(dotsPerInch) > mostPixels {
 			return nil, nil, fmt.Errorf("the figure is too large for a PNG; write an .svg, or narrow it with --where or --impl")
 		}
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(l.width, l.height), vgimg.UseDPI(dotsPerInch))}
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dotsPerInch))}
 	case "pdf":
-		canvas = pdfCanvas{vgpdf.New(l.width, l.height)}
+		canvas = pdfCanvas{vgpdf.New(width, height)}
 	default:
-		canvas = vgsvg.New(l.width, l.height)
+		canvas = vgsvg.New(width, height)
 	}
-	f.draw(draw.New(canvas), t, l)
+	canvas.Push()
+	canvas.Scale(float64(zoom), float64(zoom))
+	f.draw(draw.NewCanvas(canvas, l.width, l.height), t, l)
+	canvas.Pop()
 	var out bytes.Buffer
 	_, err = canvas.WriteTo(&out)
 	if err != nil {

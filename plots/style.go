@@ -1,6 +1,7 @@
 package plots
 
 import (
+	"cmp"
 	"hash/fnv"
 	"image/color"
 	"math"
@@ -45,6 +46,7 @@ type style struct {
 	outline      []vg.Point
 	fill         int // solid, hollow or dotted
 	dashes       []vg.Length
+	dim          bool // it is in the background
 }
 
 const (
@@ -72,7 +74,7 @@ var outlines = [][]vg.Point{
 	{{X: -1.4, Y: 0.6}, {X: 1.4, Y: 0.6}, {X: 1.4, Y: -0.6}, {X: -1.4, Y: -0.6}},
 }
 
-// fixedSlots keeps each built-in's style the same in the figures of any run.
+// fixedSlots keeps each built-in's marker the same in the figures of any run, and its colour where that is free.
 // Each list serves one kind of workload; add only at the end of one.
 var fixedSlots = [][]string{
 	{"mutex", "rwmutex", "spin", "cas", "striped", "striped-rw", "aqs-fair", "aqs-nonfair", "aqs-rw-fair", "aqs-rw-nonfair",
@@ -88,11 +90,13 @@ var fixedSlots = [][]string{
 type palette struct {
 	theme
 	slots map[string]int
+	// lit has the colour of each name that is not grey, counted on past the last. If it is nil, none is grey.
+	lit map[string]int
 }
 
 // newPalette places other names by their hash, moving on if that marker is taken.
 func newPalette(cells []results.Cell, dark bool) palette {
-	p := palette{themeFor(dark), map[string]int{}}
+	p := palette{theme: themeFor(dark), slots: map[string]int{}}
 	names := distinct(cells, func(c results.Cell) string { return c.Impl })
 	slices.Sort(names)
 	markers, taken := len(outlines)*fills, map[int]bool{}
@@ -122,21 +126,71 @@ func hashSlot(name string) int {
 	return first + int(hash.Sum32()%uint32(len(outlines)*fills-first))
 }
 
-func (p palette) style(impl string) style {
-	slot, known := p.slots[impl]
-	if !known {
-		slot = hashSlot(impl)
+func (p palette) slot(name string) int {
+	if slot, known := p.slots[name]; known {
+		return slot
 	}
-	return style{
-		color: p.series[slot%len(p.series)], paper: p.paper, outline: outlines[slot%len(outlines)], fill: slot / len(outlines) % fills,
-		dashes: [][]vg.Length{nil, {5, 2.5}, {1.5, 2}, {6, 2, 1.5, 2}}[slot/len(p.series)%4],
+	return hashSlot(name)
+}
+
+// light leaves only some names in colour, and gives no two of them the same line while there are lines left.
+// The first colour, that of the ink, is for the implementation that others are compared with.
+func (p *palette) light(names []string, reference string) {
+	names = slices.Clone(names)
+	slices.SortFunc(names, func(a, b string) int { return cmp.Or(cmp.Compare(p.slot(a), p.slot(b)), cmp.Compare(a, b)) })
+	p.lit = map[string]int{}
+	colours, taken := len(p.series), map[int]bool{0: true}
+	var moved []string
+	for _, name := range names {
+		switch own := p.slot(name) % colours; {
+		case name == reference:
+			p.lit[name] = 0
+		case taken[own]:
+			moved = append(moved, name)
+		default:
+			p.lit[name], taken[own] = own, true
+		}
 	}
+	free := 1
+	for _, name := range moved {
+		for taken[free] || free%colours == 0 {
+			free++
+		}
+		p.lit[name], taken[free] = free, true
+	}
+}
+
+func (p palette) style(name string) style {
+	slot := p.slot(name)
+	s := style{paper: p.paper, outline: outlines[slot%len(outlines)], fill: slot / len(outlines) % fills}
+	colour, lit := p.lit[name]
+	switch {
+	case p.lit == nil:
+		colour = slot
+	case !lit:
+		s.color, s.dim = blend(p.muted, p.paper, 0.5), true
+		return s
+	}
+	s.color = p.series[colour%len(p.series)]
+	s.dashes = [][]vg.Length{nil, {5, 2.5}, {1.5, 2}, {6, 2, 1.5, 2}}[colour/len(p.series)%4]
+	return s
 }
 
 const markerRadius = 3.3
 
 func (s style) line() draw.LineStyle {
-	return draw.LineStyle{Color: s.color, Width: 1.3, Dashes: s.dashes}
+	if s.dim {
+		return draw.LineStyle{Color: s.color, Width: 0.8, Dashes: s.dashes}
+	}
+	return draw.LineStyle{Color: s.color, Width: 1.8, Dashes: s.dashes}
+}
+
+// backToFront orders items so that the grey ones are drawn first.
+func backToFront[T any](items []T, styleOf func(T) style) (ordered []T) {
+	for _, dim := range []bool{true, false} {
+		ordered = append(ordered, slices.DeleteFunc(slices.Clone(items), func(item T) bool { return styleOf(item).dim != dim })...)
+	}
+	return ordered
 }
 
 func (s style) thinLine() draw.LineStyle { return draw.LineStyle{Color: s.color, Width: 0.8} }
@@ -150,6 +204,9 @@ func scaled(outline []vg.Point, at vg.Point, radius vg.Length) []vg.Point {
 }
 
 func (s style) mark(c draw.Canvas, at vg.Point, radius vg.Length) {
+	if s.dim {
+		radius *= 0.7
+	}
 	points := scaled(s.outline, at, radius)
 	if s.fill == solid {
 		c.FillPolygon(s.color, points)

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/lockbench/lockbench/internal/text/names"
-	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -33,60 +32,72 @@ func (s *source) checkSwept(dimension string) error {
 	return s.unsupported("this run does not sweep "+dimension, flags...)
 }
 
-const opsTitle = "operations per second"
+func (s *source) newThroughputFigure(subject string) *Figure {
+	if slices.ContainsFunc(s.cells, func(c *results.CellSummary) bool { return c.TrialCount < 6 }) {
+		return &Figure{subject: subject, caption: []string{"Medians; under 6 trials, an interval is only their range."}}
+	}
+	return &Figure{subject: subject, caption: []string{"Medians with 95% intervals."}}
+}
+
+// headThroughput takes f's finding from some of the cells, and chooses its colours.
+func (s *source) headThroughput(f *Figure, nameOf func(*results.CellSummary) string, judged []*results.CellSummary) {
+	var h headline
+	switch {
+	case slices.ContainsFunc(s.cells, func(c *results.CellSummary) bool { return c.Load != nil }): // whose throughput is what was offered
+	case len(distinct(s.cells, implOf)) == 1 && s.RelativeTo == "":
+		h.text = scalingHeadline(s.cells)
+	default:
+		h = s.contestHeadline(judged)
+	}
+	f.finding = h.text
+	s.light(nameOf, byThroughput, h.names...)
+}
 
 func throughputFigure(s *source) (*Figure, error) {
-	x := cmp.Or(s.X, "procs")
-	if x != "procs" {
-		if err := s.checkSwept(x); err != nil {
-			return nil, err
+	x, judged := cmp.Or(s.X, "procs"), atMostProcs(s.cells)
+	if x == "procs" && len(axisValues(s.cells, x)) == 1 {
+		return barFigure(s)
+	}
+	err := s.checkSwept(x)
+	if err != nil {
+		return nil, err
+	}
+	f := s.newThroughputFigure("Throughput across " + axisTitle(x))
+	cells, err := s.throughputs(f)
+	if err != nil {
+		return nil, err
+	}
+	nameOf := seriesNames(s.cells, x)
+	s.headThroughput(f, nameOf, judged)
+	for _, facet := range facets(cells, x) {
+		if values := axisValues(facet.cells, x); len(values) > 1 {
+			f.panels = append(f.panels, s.throughputLines(facet, x, values, nameOf))
+		} else {
+			facet.title = joinTitles(facet.title, where(facet.cells[0], []string{x}))
+			f.panels = append(f.panels, s.rankedBars(facet))
 		}
 	}
-	f := &Figure{title: "Throughput across " + axisTitle(x), caption: []string{"Medians with 95% intervals."}}
-	if slices.ContainsFunc(s.cells, func(c *results.CellSummary) bool { return c.TrialCount < 6 }) {
-		f.caption = []string{"Medians; under 6 trials, an interval is only their range."}
-	}
-	shaded := false
-	for _, facet := range facets(byGroup(s.cells), x) {
-		values := axisValues(facet.cells, x)
-		if len(values) < 2 {
-			f.panels = append(f.panels, s.rankedBars(facet, x))
-			continue
-		}
-		f.panels = append(f.panels, s.throughputLines(f, facet, x, values))
-		shaded = shaded || x == "procs" && slices.ContainsFunc(facet.cells, func(c *results.CellSummary) bool { return c.Oversubscribed })
-	}
-	if len(f.legend) == 0 {
-		f.title = "Throughput"
-	}
-	if shaded {
+	if x == "procs" && slices.ContainsFunc(cells, func(c *results.CellSummary) bool { return c.Oversubscribed }) {
 		f.caption = append(f.caption, "Shaded: oversubscribed, with GOMAXPROCS above the usable CPUs.")
 	}
 	return f, nil
 }
 
-func (s *source) throughputAxis(cells []*results.CellSummary) axis {
-	var values []float64
+// seriesNames joins in one line the implementations that differ only in x.
+func seriesNames(cells []*results.CellSummary, x string) func(*results.CellSummary) string {
+	swept := map[string]bool{}
 	for _, cell := range cells {
-		values = append(values, cell.OpsPerSec.Low, cell.OpsPerSec.High)
+		if name, value := splitImpl(cell.Impl, x); value != "" {
+			swept[name] = true
+		}
 	}
-	return valueAxis(opsTitle, values, units.Count, s.Log, 1)
-}
-
-// rankedBars serves a single value of x, where lines would have nothing to join.
-func (s *source) rankedBars(facet facet, x string) panel {
-	cells := slices.Clone(facet.cells)
-	slices.SortStableFunc(cells, func(a, b *results.CellSummary) int { return cmp.Compare(b.OpsPerSec.Median, a.OpsPerSec.Median) })
-	title := joinTitles(facet.title, cells[0].Describe([]string{x}))
-	if x == "procs" && cells[0].Oversubscribed {
-		title += " (oversubscribed)"
+	return func(c *results.CellSummary) string {
+		name, value := splitImpl(c.Impl, x)
+		if value == "" && swept[name] {
+			return name + " (default)"
+		}
+		return name
 	}
-	return rowPanel(title, implNames(cells), s.throughputAxis(cells), func(a area, row int, y float64) {
-		style, ops := s.palette.style(cells[row].Impl), cells[row].OpsPerSec
-		a.fill(blend(style.color, a.paper, 0.75), a.at(0, y-0.3), a.at(ops.Median, y+0.3))
-		a.interval(style, a.at(ops.Low, y), a.at(ops.High, y))
-		style.mark(a.Canvas, a.at(ops.Median, y), markerRadius)
-	})
 }
 
 func implNames(cells []*results.CellSummary) (names []string) {
@@ -103,50 +114,84 @@ func tickLabels(dimension string, values []string) (labels []string) {
 	return labels
 }
 
-func (s *source) throughputLines(f *Figure, facet facet, x string, values []string) panel {
-	seriesName := func(c *results.CellSummary) string {
-		name, own := splitImpl(c.Impl, x)
-		if own == "" && c.Value(x) == "" && slices.ContainsFunc(facet.cells, func(other *results.CellSummary) bool {
-			rest, swept := splitImpl(other.Impl, x)
-			return swept != "" && rest == name
-		}) {
-			return name + " (default)"
+// A line has an estimate at each place on a named axis, or nil.
+type line struct {
+	name   string
+	style  style
+	points []*results.Estimate
+}
+
+func (l line) end(format func(float64) string) (label endLabel) {
+	for at, point := range l.points {
+		if point != nil {
+			label = endLabel{l.name, format(point.Median), float64(at), point.Median, l.style}
 		}
-		return name
 	}
-	series := results.GroupBy(facet.cells, seriesName)
-	styles := make([]style, len(series))
-	for i, cells := range series {
-		styles[i] = f.addToLegend(s.palette, seriesName(cells[0]), true)
+	return label
+}
+
+func lineOf(cells []*results.CellSummary, x string, values []string) (l line) {
+	l.points = make([]*results.Estimate, len(values))
+	for at, value := range values {
+		// An implementation without the parameter is the same at every value.
+		if found := slices.IndexFunc(cells, func(c *results.CellSummary) bool { return cmp.Or(valueOf(c.Cell, x), value) == value }); found >= 0 {
+			l.points[at] = cells[found].OpsPerSec
+		}
 	}
-	p := panel{title: facet.title, x: namedAxis(axisTitle(x), tickLabels(x, values)), y: s.throughputAxis(facet.cells)}
+	return l
+}
+
+func (s *source) throughputLines(facet facet, x string, values []string, nameOf func(*results.CellSummary) string) panel {
+	p := panel{title: facet.title, x: namedAxis(axisTitle(x), tickLabels(x, values))}
+	p.x.min, p.x.max = -0.2, p.x.max-0.3
+	var lines []line
+	ideal := s.idealScaling(facet, x, values)
+	for _, cells := range results.GroupBy(facet.cells, nameOf) {
+		l := lineOf(cells, x, values)
+		l.name, l.style = nameOf(cells[0]), s.palette.style(nameOf(cells[0]))
+		if cells[0].IsControl() {
+			l.name, l.style.color, l.style.dashes, l.style.dim = l.name+" (the ceiling)", s.palette.muted, []vg.Length{3, 2}, true
+			ideal = idealLine{}
+		}
+		lines, p.ends = append(lines, l), append(p.ends, l.end(s.formatThroughput))
+	}
+	p.y = s.throughputAxis(facet.cells, s.Log || s.RelativeTo != "")
+	ideal.fit(&p, s, facet)
 	p.background = func(a area) {
-		for i, value := range values {
-			if facet.oversubscribedAt(x, value) {
-				a.fill(a.shade, a.at(float64(i)-0.5, a.y.min), a.at(a.x.max, a.y.max))
-				return
-			}
+		if at := slices.IndexFunc(values, func(value string) bool { return facet.oversubscribedAt(x, value) }); at >= 0 {
+			a.fill(a.shade, a.at(float64(at)-0.5, a.y.min), a.at(a.x.max, a.y.max))
 		}
 	}
 	p.data = func(a area) {
-		// Each series is nudged sideways so that intervals do not hide each other.
-		nudge := min(3.5, (a.toX(1)-a.toX(0))*0.5/vg.Length(len(series)))
-		for i, cells := range series {
-			shift := vg.Point{X: nudge * (vg.Length(i) - vg.Length(len(series)-1)/2)}
-			points := make([]*vg.Point, len(values))
-			for at, value := range values {
-				// An implementation without the parameter is the same at every value.
-				matches := func(c *results.CellSummary) bool { return cmp.Or(valueOf(c.Cell, x), value) == value }
-				if found := slices.IndexFunc(cells, matches); found >= 0 {
-					ops := cells[found].OpsPerSec
-					points[at] = new(a.at(float64(at), ops.Median).Add(shift))
-					a.interval(styles[i], a.at(float64(at), ops.Low).Add(shift), a.at(float64(at), ops.High).Add(shift))
-				}
-			}
-			a.connect(styles[i], points)
-		}
+		ideal.draw(a)
+		a.drawLines(lines)
 	}
 	return p
+}
+
+// drawLines gives intervals to the lines in colour, each nudged sideways so that they do not hide each other.
+func (a area) drawLines(lines []line) {
+	lines = backToFront(lines, func(l line) style { return l.style })
+	lit := vg.Length(len(slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return l.style.dim })))
+	nudge := min(3.5, (a.toX(1)-a.toX(0))*0.35/max(lit, 1))
+	next := -nudge * (lit - 1) / 2
+	for _, l := range lines {
+		var shift vg.Point
+		if !l.style.dim {
+			shift.X, next = next, next+nudge
+		}
+		points := make([]*vg.Point, len(l.points))
+		for at, e := range l.points {
+			if e == nil {
+				continue
+			}
+			points[at] = new(a.at(float64(at), e.Median).Add(shift))
+			if !l.style.dim {
+				a.interval(l.style, a.at(float64(at), e.Low).Add(shift), a.at(float64(at), e.High).Add(shift))
+			}
+		}
+		a.connect(l.style, points)
+	}
 }
 
 // connect marks points and joins neighbours. A nil point breaks the line.

@@ -17,13 +17,29 @@ type moment struct {
 	relative float64
 }
 
+// timelineFinding is empty if the probe has nothing to say of one machine.
+func timelineFinding(summary *results.Summary) string {
+	var levels []string
+	for _, level := range summary.Conditions.RoundTrips {
+		levels = append(levels, units.Nanos(level.MedianNS))
+	}
+	switch {
+	case len(levels) == 0 || len(summary.Merged) > 1:
+		return ""
+	case len(levels) == 1:
+		return "The round trip between cores held still, at about " + levels[0]
+	}
+	return "The machine changed: the round trip between cores took " + units.List(levels)
+}
+
 func timelineFigure(s *source) (*Figure, error) {
-	f := &Figure{title: "Did the machine hold still?", columns: 1, caption: []string{
+	f := &Figure{subject: "Each trial in time order", finding: timelineFinding(s.summary), columns: 1, caption: []string{
 		"Each marker is a trial. If throughput moves with the round trip of a cache line between cores, the machine changed, not the lock.",
 	}}
+	s.light(implOf, byThroughput)
 	var moments []moment
 	for _, cell := range s.cells {
-		f.addToLegend(s.palette, cell.Impl, false)
+		f.addToLegend(s.palette, cell.Impl)
 		for _, trial := range cell.Trials {
 			ops, _ := results.Throughput.Of(trial)
 			moments = append(moments, moment{trial, ops / max(cell.OpsPerSec.Median, 1e-9)})

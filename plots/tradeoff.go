@@ -2,6 +2,7 @@ package plots
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/plot/vg"
@@ -31,11 +32,39 @@ func paretoFront(trades []trade) (front []trade) {
 	return front
 }
 
+// tradeoffHeadline names the ends of the main scenario's front.
+func (s *source) tradeoffHeadline(metric results.Metric) headline {
+	var trades []trade
+	for _, cell := range s.mainScenario() {
+		cost := cell.Intervals[metric.Name]
+		if cost == nil {
+			return headline{}
+		}
+		trades = append(trades, trade{cell, cost})
+	}
+	if len(trades) < 2 {
+		return headline{}
+	}
+	front := paretoFront(trades)
+	cheapest, fastest := front[0], front[len(front)-1]
+	h := headline{names: []string{fastest.cell.Impl, cheapest.cell.Impl}}
+	switch at := s.at(fastest.cell); {
+	case len(front) == 1:
+		h.text = fmt.Sprintf("By the medians, %s is best in both throughput and %s%s%s", fastest.cell.Impl, metric.Label, at, caveat(results.Place{CellSummary: fastest.cell}))
+	default:
+		h.text = fmt.Sprintf("By the medians, %s is fastest%s and %s is lowest in %s", fastest.cell.Impl, at, cheapest.cell.Impl, metric.Label)
+	}
+	return h
+}
+
 func tradeoffFigure(s *source) (*Figure, error) {
 	metric := map[string]results.Metric{"p99-wait": results.WaitP99, "p99-latency": results.LatencyP99, "cpu": results.CPUPerOp}[s.Metric]
-	f := &Figure{title: "Throughput against " + metric.Label, caption: []string{
+	f := &Figure{subject: "Throughput against " + metric.Label, caption: []string{
 		"Up and left is better. The grey line is the Pareto front: nothing beats the medians on it in both. Bars are 95% intervals.",
 	}}
+	h := s.tradeoffHeadline(metric)
+	s.light(implOf, byThroughput, h.names...)
+	f.finding = h.text
 	var lacking []*results.CellSummary
 	for _, facet := range facets(s.cells) {
 		var trades []trade
@@ -43,14 +72,14 @@ func tradeoffFigure(s *source) (*Figure, error) {
 		for _, cell := range facet.cells {
 			if cost := cell.Intervals[metric.Name]; cost != nil {
 				trades, costs = append(trades, trade{cell, cost}), append(costs, cost.Low, cost.High)
-				f.addToLegend(s.palette, cell.Impl, false)
 			} else {
 				lacking = append(lacking, cell)
 			}
 		}
 		if len(trades) > 0 {
 			f.panels = append(f.panels, panel{
-				title: facet.title, x: f.timeAxis(metric.Label, costs), y: s.throughputAxis(facet.cells), height: 220, data: s.drawTrades(trades),
+				title: facet.title, x: f.timeAxis(metric.Label, costs), y: s.throughputAxis(facet.cells, s.Log),
+				height: vg.Length(max(240, 14*len(trades))), roomy: true, data: s.drawTrades(trades),
 			})
 		}
 	}
@@ -75,14 +104,19 @@ func (s *source) drawTrades(trades []trade) func(area) {
 			steps = append(steps, vg.Point{X: a.Max.X, Y: steps[len(steps)-1].Y})
 			a.StrokeLines(draw.LineStyle{Color: blend(a.muted, a.paper, 0.6), Width: 3}, steps)
 		}
+		var labels []pointLabel
 		for _, t := range trades {
 			style, ops := s.palette.style(t.cell.Impl), t.cell.OpsPerSec
-			style.color = blend(style.color, a.paper, 0.4)
-			a.interval(style, a.at(t.cost.Low, ops.Median), a.at(t.cost.High, ops.Median))
-			a.interval(style, a.at(t.cost.Median, ops.Low), a.at(t.cost.Median, ops.High))
+			labels = append(labels, pointLabel{t.cell.Impl, a.at(t.cost.Median, ops.Median), style})
+			if !style.dim {
+				style.color = blend(style.color, a.paper, 0.4)
+				a.interval(style, a.at(t.cost.Low, ops.Median), a.at(t.cost.High, ops.Median))
+				a.interval(style, a.at(t.cost.Median, ops.Low), a.at(t.cost.Median, ops.High))
+			}
 		}
-		for _, t := range trades {
-			s.palette.style(t.cell.Impl).mark(a.Canvas, a.at(t.cost.Median, t.cell.OpsPerSec.Median), markerRadius*1.15)
+		a.labelPoints(labels)
+		for _, label := range backToFront(labels, func(l pointLabel) style { return l.style }) {
+			label.style.mark(a.Canvas, label.at, markerRadius*1.15)
 		}
 	}
 }

@@ -54,7 +54,7 @@ type square struct {
 	winner *style // nil for a tie
 }
 
-func (s *source) describeSquare(f *Figure, ranking results.Ranking) (sq square) {
+func (s *source) describeSquare(ranking results.Ranking) (sq square) {
 	leaders, rest := ranking.Leaders()
 	names := results.Names(leaders)
 	for i, leader := range leaders {
@@ -72,7 +72,7 @@ func (s *source) describeSquare(f *Figure, ranking results.Ranking) (sq square) 
 	case len(rest) == 0:
 		sq.lines = []string{names[0], "alone"}
 	default:
-		sq.winner = new(f.addToLegend(s.palette, leaders[0].Impl, false))
+		sq.winner = new(s.palette.style(leaders[0].Impl))
 		sq.lines = []string{names[0], units.Times(ranking.Advantage(leaders[0], rest[0])) + " over", rest[0].Impl}
 	}
 	return sq
@@ -86,12 +86,14 @@ func winnerFigure(s *source) (*Figure, error) {
 	if len(distinct(s.cells, func(c *results.CellSummary) string { return c.Impl })) < 2 {
 		return nil, s.unsupported("a winner needs at least two implementations", s.twoSweeps()...)
 	}
-	f := &Figure{title: "Which is fastest, by " + axisTitle(x) + " and " + axisTitle(y), caption: []string{
+	f := &Figure{subject: "Which is fastest, by " + axisTitle(x) + " and " + axisTitle(y), caption: []string{
 		"Each square names the winner and its lead over the runner-up. A grey square is a tie: the data cannot separate those named.",
 	}}
 	if slices.ContainsFunc(s.cells, func(c *results.CellSummary) bool { return c.Load != nil }) {
 		f.caption = append(f.caption, "In an open loop the lowest p99 latency wins.")
 	}
+	f.finding = describeContests(results.Rankings(s.cells)).text
+	s.lightWinners()
 	const size = 8
 	ruler := typesetter{format: "svg"}
 	for _, facet := range facets(s.cells, x, y) {
@@ -102,7 +104,7 @@ func winnerFigure(s *source) (*Figure, error) {
 		var squares []square
 		width := vg.Length(60)
 		for _, ranking := range results.Rankings(facet.cells) {
-			sq, cell := s.describeSquare(f, ranking), ranking.Cell()
+			sq, cell := s.describeSquare(ranking), ranking.Cell()
 			sq.x, sq.y = float64(slices.Index(xs, cell.Value(x))), float64(slices.Index(ys, cell.Value(y)))
 			squares = append(squares, sq)
 			for _, line := range sq.lines {
@@ -120,6 +122,18 @@ func winnerFigure(s *source) (*Figure, error) {
 		})
 	}
 	return f, nil
+}
+
+// lightWinners gives a colour to each that wins a square, unless the user chose.
+func (s *source) lightWinners() {
+	var winners []string
+	for _, ranking := range results.Rankings(s.cells) {
+		leaders, _ := ranking.Leaders()
+		if len(leaders) == 1 && !slices.Contains(winners, leaders[0].Impl) && (s.highlighted == nil || s.highlighted(leaders[0].Cell)) {
+			winners = append(winners, leaders[0].Impl)
+		}
+	}
+	s.palette.light(winners, "")
 }
 
 // axisLabels also marks the values of GOMAXPROCS that are oversubscribed.

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/lockbench/lockbench/internal/files/yamlfile"
+	"github.com/lockbench/lockbench/internal/testkit/must"
 )
 
 func sweepOf(text string) ([]map[string]string, error) {
@@ -113,6 +114,29 @@ func TestAFileOfTheFirstReleaseStillMeansTheSame(t *testing.T) {
 	}
 }
 
+func TestMergeKeysGiveWayToWhatIsSet(t *testing.T) {
+	want, _ := sweepOf("groups:\n  - {name: a, workers: 2, hold: 1us, think: 5us}\n  - {name: b, workers: 3, hold: 1us, think: 9us}\n")
+	got, err := sweepOf("groups:\n  - &a {name: a, workers: 2, hold: 1us, think: 5us}\n  - {Workers: 3, <<: [{think: 9us}, *a], name: b}\n")
+	if err != nil || len(got) != 1 || !cmp.Equal(got, want) {
+		t.Errorf("%v\n%s", err, cmp.Diff(want, got))
+	}
+	for text, want := range map[string]string{
+		"<<: 3": "w.yaml:1: << takes", "hold: 1us\n<<: {hodl: 2us}": `w.yaml:2: unknown key "hodl"`, `"<<": {}`: "unknown key", "&a {<<: *a}": "expands to more",
+	} {
+		_, err := sweepOf(text)
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", text, err, want)
+		}
+	}
+}
+
+func TestJSONEscapesMeanWhatTheyDoInJSON(t *testing.T) {
+	root := must.Get(yamlfile.Read("w.json", strings.NewReader(`{"description": "a\/b \\/ \ud83d\udd12 \\ud83d \u00e9"}`)))
+	if got, want := must.Get(parseFile(root, "w", true)).Description, `a/b \/ 🔒 \ud83d é`; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func FuzzFile(f *testing.F) {
 	for _, name := range Presets() {
 		text, _ := PresetFile(name)
@@ -120,6 +144,8 @@ func FuzzFile(f *testing.F) {
 	}
 	text, _ := os.ReadFile(filepath.Join("testdata", "v1.yaml"))
 	f.Add(string(text))
+	f.Add("groups: [&a {name: a}, {<<: *a, name: b}]")
+	f.Add(`{"description": "\/ \ud83d\udd12"}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		sweep, err := sweepOf(text)
 		if err != nil && !strings.HasPrefix(err.Error(), "w.yaml") && !strings.Contains(err.Error(), "no rate") {

@@ -57,7 +57,7 @@ func Load(nameOrPath string) (*Workload, error) {
 	root, err := yamlfile.Open(nameOrPath)
 	switch {
 	case errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(nameOrPath, `./\`):
-		return nil, names.Unknown("workload", nameOrPath, Presets())
+		return loadPreset(names.Spell(nameOrPath, Presets()))
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, fmt.Errorf("workload file %s does not exist; check the path, or name a preset from `lockbench list`", nameOrPath)
 	case err != nil:

@@ -33,7 +33,7 @@ func (a *app) benchmarksAgainstRef(ctx context.Context, cmd *cobra.Command, turn
 	if err != nil {
 		return nil, err
 	}
-	sources, err := ci.OpenSources(ctx, ref, request.Packages, scratch)
+	sources, err := ci.OpenSources(ctx, ref, request, scratch)
 	if err != nil {
 		return nil, err
 	}

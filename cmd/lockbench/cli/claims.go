@@ -83,11 +83,12 @@ func (a *app) testClaims(cmd *cobra.Command, o *claimsOptions) error {
 			return err
 		}
 	}
-	release, err := a.claimMachine(ctx, cmd)
+	turn := a.newTurn(cmd)
+	defer turn.end()
+	self, err := turn.self(ctx)
 	if err != nil {
 		return err
 	}
-	defer release()
 	chosen := slices.DeleteFunc(claims.All(), func(c claims.Claim) bool { return len(o.chosen) > 0 && !slices.Contains(o.chosen, c.Name) })
 	all := &results.Run{Header: runner.NewHeader(results.Plan{}, chooseSeed(cmd, o.seed), a.args), Ended: true}
 	output := claimsOutput{Origin: all.Origin}
@@ -97,7 +98,7 @@ func (a *app) testClaims(cmd *cobra.Command, o *claimsOptions) error {
 		for _, experiment := range claim.Experiments {
 			window := units.Duration(cmp.Or(experiment.Duration, o.duration))
 			flags := fmt.Sprintf("%s --procs %d --trials %d --duration %s", experiment.Flags, all.Host.UsableCPUs, o.trials, window)
-			summary, err := a.runExperiment(ctx, all.Header, strings.Fields(flags))
+			summary, err := a.runExperiment(ctx, self, all.Header, strings.Fields(flags))
 			if err != nil {
 				return err
 			}
@@ -118,14 +119,10 @@ func (a *app) testClaims(cmd *cobra.Command, o *claimsOptions) error {
 }
 
 // runExperiment parses flags as run does, so the command that is shown is the one that ran.
-func (a *app) runExperiment(ctx context.Context, header results.Header, flags []string) (*results.Summary, error) {
+func (a *app) runExperiment(ctx context.Context, self runner.Binary, header results.Header, flags []string) (*results.Summary, error) {
 	parser := &cobra.Command{}
 	f := a.addPlanFlags(parser, runPlan, "")
 	err := parser.ParseFlags(flags)
-	if err != nil {
-		return nil, err
-	}
-	self, err := runner.Self()
 	if err != nil {
 		return nil, err
 	}

@@ -3,22 +3,17 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/signal"
-	"strings"
 	"syscall"
 
 	"github.com/panjf2000/ants/v2"
-	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/lockbench/lockbench/impls"
-	"github.com/lockbench/lockbench/internal/text/names"
 	"github.com/lockbench/lockbench/internal/text/texttable"
 	"github.com/lockbench/lockbench/runner"
 )
@@ -55,8 +50,8 @@ type app struct {
 
 func execute(args []string, stdout, stderr io.Writer, own []impls.Impl) exitCode {
 	a := &app{args: args, stdout: stdout, stderr: stderr}
-	var err error
-	a.catalogue, err = impls.NewCatalogue(own...)
+	catalogue, err := impls.NewCatalogue(own...)
+	a.catalogue = catalogue
 	switch {
 	case err != nil:
 	case len(args) > 0 && args[0] == runner.ChildArg:
@@ -106,65 +101,4 @@ func (a *app) warn(warnings []string) {
 func (a *app) print(text string) error {
 	_, err := io.WriteString(a.stdout, text)
 	return err
-}
-
-func (a *app) rootCommand() *cobra.Command {
-	build := runner.OwnBuild()
-	root := &cobra.Command{
-		Use:   "lockbench",
-		Short: "Measure locks, with numbers that can be trusted on a noisy machine",
-		Long: `lockbench measures locks under workloads that you choose, with numbers that can be
-trusted on a noisy machine.
-
-Exit status: 0 done; 1 regression; 2 bad input or a file error; 3 an implementation violated
-exclusion, hung or crashed; 4 no verdict; 130 interrupted.`,
-		Example: `  lockbench run --workload read-heavy     # choose a lock
-  lockbench ci --base-ref origin/main     # did this change make it slower?
-  lockbench list                          # what there is to measure`,
-		Version:       strings.Join(strings.Fields(build.Version+" "+build.Commit+" "+build.GoVersion), " "),
-		SilenceErrors: true,
-		SilenceUsage:  true,
-	}
-	root.SetArgs(append([]string{}, a.args...))
-	root.SetOut(a.stdout)
-	root.SetErr(a.stderr)
-	root.SetFlagErrorFunc(explainFlagError)
-	root.AddCommand(a.runCommand(), a.tryCommand(), a.recordCommand(), a.showCommand(), a.listCommand(), a.plotCommand(), a.reportCommand(), a.compareCommand(), a.ciCommand(), a.doctorCommand(),
-		a.verifyCommand(), a.claimsCommand(), a.mergeCommand(), a.manCommand())
-	root.InitDefaultCompletionCmd()
-	root.InitDefaultHelpCmd()
-	addExamples(root)
-	return root
-}
-
-// addExamples gives cobra's own commands the examples that they lack.
-func addExamples(root *cobra.Command) {
-	for _, cmd := range root.Commands() {
-		cmd.Example = cmp.Or(cmd.Example, map[string]string{"help": "  lockbench help run", "completion": "  lockbench completion bash"}[cmd.Name()])
-	}
-}
-
-func explainFlagError(cmd *cobra.Command, err error) error {
-	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok && unknown.GetSpecifiedShortnames() == "" {
-		var known []string
-		cmd.Flags().VisitAll(func(flag *pflag.Flag) { known = append(known, "--"+flag.Name) })
-		return names.Unknown("flag", "--"+unknown.GetSpecifiedName(), known)
-	}
-	if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
-		return fmt.Errorf("--%s: %w", invalid.GetFlag().Name, invalid.Unwrap())
-	}
-	return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())
-}
-
-// argCount checks the number of arguments. A most of -1 sets no limit.
-func argCount(least, most int) cobra.PositionalArgs {
-	return func(cmd *cobra.Command, args []string) error {
-		switch {
-		case len(args) < least:
-			return fmt.Errorf("an argument is missing; usage: %s", cmd.UseLine())
-		case most >= 0 && len(args) > most:
-			return fmt.Errorf("unexpected argument %q; usage: %s", args[most], cmd.UseLine())
-		}
-		return nil
-	}
 }

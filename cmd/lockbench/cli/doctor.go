@@ -28,15 +28,12 @@ func (a *app) doctorCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			self, err := runner.Self()
+			turn := a.newTurn(cmd)
+			defer turn.end()
+			self, err := turn.self(ctx)
 			if err != nil {
 				return err
 			}
-			release, err := a.claimMachine(ctx, cmd)
-			if err != nil {
-				return err
-			}
-			defer release()
 			progress := a.startProgress("Measuring mutex against itself for " + units.Duration(budget) + ".")
 			diagnosis, err := ci.Diagnose(ctx, self, runner.NewHeader(plan, 1, a.args), budget, progress.trialDone)
 			progress.clear()

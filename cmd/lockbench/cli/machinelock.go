@@ -16,42 +16,6 @@ func addNoWaitFlag(cmd *cobra.Command) {
 	cmd.Flags().Bool("no-wait", false, "measure even while another lockbench does, which spoils both")
 }
 
-// A turn is a command's use of the machine: its lock, and a folder for what it builds.
-type turn struct {
-	app     *app
-	cmd     *cobra.Command
-	release func()
-	scratch string
-}
-
-func (a *app) newTurn(cmd *cobra.Command) *turn { return &turn{app: a, cmd: cmd} }
-
-// take claims the machine, unless it has already.
-func (t *turn) take(ctx context.Context) (err error) {
-	if t.release == nil {
-		t.release, err = t.app.claimMachine(ctx, t.cmd)
-	}
-	return err
-}
-
-// folder claims the machine too, since building disturbs another's trials as much as measuring does.
-func (t *turn) folder(ctx context.Context) (string, error) {
-	err := t.take(ctx)
-	if err == nil && t.scratch == "" {
-		t.scratch, err = os.MkdirTemp("", "lockbench-")
-	}
-	return t.scratch, err
-}
-
-func (t *turn) end() {
-	if t.scratch != "" {
-		os.RemoveAll(t.scratch)
-	}
-	if t.release != nil {
-		t.release()
-	}
-}
-
 // claimMachine waits until no other lockbench is measuring here. The kernel
 // drops the lock with the process, so one that was killed blocks nobody.
 func (a *app) claimMachine(ctx context.Context, cmd *cobra.Command) (release func(), err error) {

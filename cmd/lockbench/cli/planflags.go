@@ -33,7 +33,11 @@ type planFlags struct {
 
 func (a *app) addImplFlag(cmd *cobra.Command, values *[]string, help string) {
 	cmd.Flags().Var(listFlag(values), "impl", help)
-	complete(cmd, "impl", append(a.catalogue.Names(), slices.Sorted(maps.Keys(a.catalogue.Groups()))...), cobra.ShellCompDirectiveNoFileComp)
+	a.completeImpls(cmd, "impl")
+}
+
+func (a *app) completeImpls(cmd *cobra.Command, flag string) {
+	complete(cmd, flag, append(a.catalogue.Names(), slices.Sorted(maps.Keys(a.catalogue.Groups()))...), cobra.ShellCompDirectiveNoFileComp)
 }
 
 func newPlanFlags(cmd *cobra.Command, defaults results.Plan) *planFlags {
@@ -59,7 +63,7 @@ func (a *app) addPlanFlags(cmd *cobra.Command, defaults results.Plan, trialsHelp
 }
 
 func (f *planFlags) addProcsFlag(cmd *cobra.Command) {
-	cmd.Flags().Var(listFlag(&f.procs), "procs", "values of GOMAXPROCS (default 1, 2, 4, … and the usable CPUs)")
+	cmd.Flags().Var(listFlag(&f.procs), "procs", "values of GOMAXPROCS; --cpu is the same (default 1, 2, 4, … and the usable CPUs)")
 }
 
 func (f *planFlags) chosenProcs() ([]int, error) {

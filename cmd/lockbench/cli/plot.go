@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -27,6 +28,7 @@ func (a *app) plotCommand() *cobra.Command {
 		Long: `Draw a saved run. Parameters that vary but are not on an axis become panels.
 
   throughput  across GOMAXPROCS, or the parameter that --x names
+  bar         throughput, ranked; the default for one GOMAXPROCS value, and for a file from try
   latency     percentiles of latency (--metric wait for waits), reads and writes apart
   fairness    each worker's share, and the longest stall
   tradeoff    throughput against --metric p99-latency, p99-wait or cpu, with the Pareto front
@@ -40,6 +42,7 @@ A recording has two kinds of its own:
   caused      the wait that each place that takes a lock causes
   sites       the holds and waits of each such place`,
 		Example: `  lockbench plot results.jsonl --kind throughput --out throughput.png
+  lockbench plot results.jsonl --relative-to mutex --highlight spin --out ratios.svg
   lockbench plot results.jsonl --kind latency --where procs=2 --theme dark --out latency.svg
   lockbench plot sweep.jsonl --kind throughput --x hold --log --out hold.pdf
   lockbench plot before.jsonl after.jsonl --kind compare --out change.svg`,
@@ -52,7 +55,10 @@ A recording has two kinds of its own:
 			if err := refuseOverwritingInput("--out", out, args); err != nil {
 				return err
 			}
-			figure, err := makeFigure(kind, args, options, policy)
+			if kind == "throughput" && !cmd.Flags().Changed("kind") {
+				kind = ""
+			}
+			figure, err := a.makeFigure(kind, args, options, policy)
 			if err == nil {
 				err = a.saveFigure(figure, out)
 			}
@@ -66,7 +72,9 @@ A recording has two kinds of its own:
 	flags.SortFlags = false
 	addChoice(cmd, &kind, "kind", "what to draw", slices.Concat(plots.Kinds(), []string{"compare"}, plots.RecordingKinds())...)
 	flags.StringVar(&out, "out", "", "picture file, ending in .svg, .png or .pdf (default: an SVG beside FILE)")
-	a.addImplFlag(cmd, &options.Impls, "draw only these implementations")
+	a.addImplFlag(cmd, &options.Impls, "draw only these implementations or groups")
+	flags.Var(listFlag(&options.Highlight), "highlight", "draw these in colour and the rest in grey (default: all of a few, or mutex and the leaders)")
+	a.completeImpls(cmd, "highlight")
 	flags.Var(listFlag(&options.Where), "where", "draw only cells with these values, as in procs=2,hold=1us")
 	flags.StringVar(&options.X, "x", "", "swept parameter on the x axis (throughput, winner)")
 	flags.StringVar(&options.Y, "y", "", "swept parameter on the y axis (winner)")
@@ -77,20 +85,22 @@ A recording has two kinds of its own:
 	flags.BoolVar(&options.Log, "log", false, "logarithmic throughput axis; times always have one")
 	addChoice(cmd, &theme, "theme", "colours", "light", "dark")
 	policy = addPolicyFlags(cmd)
+	flags.Lookup("relative-to").Usage = "draw ratios to this implementation (throughput, bar, compare)"
 	return cmd
 }
 
-func makeFigure(kind string, files []string, options plots.Options, policy *policyFlags) (*plots.Figure, error) {
+func (a *app) makeFigure(kind string, files []string, options plots.Options, policy *policyFlags) (*plots.Figure, error) {
 	switch {
 	case kind == "compare" && len(files) == 2:
-		return comparisonFigure(files[0], files[1], options, policy)
+		return a.comparisonFigure(files[0], files[1], options, policy)
 	case kind == "compare":
 		return nil, errors.New("the compare plot takes two files: lockbench plot BASE NEW --kind compare")
 	case len(files) == 2:
-		return nil, fmt.Errorf("the %s plot takes one file; join runs with `lockbench merge`, or use --kind compare", kind)
-	case policy.threshold != 0 || policy.file != "" || policy.relativeTo != "":
-		return nil, errors.New("--threshold, --thresholds and --relative-to are for --kind compare; leave them out")
+		return nil, fmt.Errorf("the %s plot takes one file; join runs with `lockbench merge`, or use --kind compare", cmp.Or(kind, "throughput"))
+	case policy.threshold != 0 || policy.file != "":
+		return nil, errors.New("--threshold and --thresholds are for --kind compare; leave them out")
 	}
+	options.RelativeTo = policy.relativeTo
 	if recording.Is(files[0]) {
 		recorded, err := openRecording(files[0])
 		if err != nil {
@@ -105,10 +115,42 @@ func makeFigure(kind string, files []string, options plots.Options, policy *poli
 	if err != nil {
 		return nil, err
 	}
+	options, err = a.withGroups(options, results.CellsOf(summary.Cells))
+	if err != nil {
+		return nil, err
+	}
 	return plots.New(kind, summary, options)
 }
 
-func comparisonFigure(basePath, newPath string, options plots.Options, policy *policyFlags) (*plots.Figure, error) {
+// withGroups puts in the place of each group's name those of its members that cells have.
+func (a *app) withGroups(options plots.Options, cells []results.Cell) (plots.Options, error) {
+	var present []string
+	for _, cell := range cells {
+		name, _, _ := strings.Cut(cell.Impl, ":")
+		present = append(present, name)
+	}
+	groups := a.catalogue.Groups()
+	groups["all"] = present // the file may be of another program
+	for _, list := range []*[]string{&options.Impls, &options.Highlight} {
+		var expanded []string
+		for _, spec := range *list {
+			members, isGroup := groups[strings.ToLower(spec)]
+			if !isGroup || slices.Contains(present, spec) {
+				expanded = append(expanded, spec)
+				continue
+			}
+			members = slices.DeleteFunc(slices.Clone(members), func(member string) bool { return !slices.Contains(present, member) })
+			if len(members) == 0 {
+				return options, fmt.Errorf("this file has no member of the group %s; `lockbench show FILE` names what it has", spec)
+			}
+			expanded = append(expanded, members...)
+		}
+		*list = expanded
+	}
+	return options, nil
+}
+
+func (a *app) comparisonFigure(basePath, newPath string, options plots.Options, policy *policyFlags) (*plots.Figure, error) {
 	metric := cmp.Or(options.Metric, results.Throughput.Name)
 	policy.metrics, options.Metric = []string{metric}, ""
 	comparison, err := compareFiles(basePath, newPath, policy)
@@ -116,6 +158,7 @@ func comparisonFigure(basePath, newPath string, options plots.Options, policy *p
 		return nil, err
 	}
 	var changes []plots.Change
+	var cells []results.Cell
 	var trials []int
 	for _, cell := range comparison.Cells {
 		change := plots.Change{Cell: cell.Cell, Verdict: string(cell.Verdict)}
@@ -126,7 +169,11 @@ func comparisonFigure(basePath, newPath string, options plots.Options, policy *p
 		} else if len(cell.Metrics) > 0 {
 			continue
 		}
-		changes, trials = append(changes, change), append(trials, cell.BaseTrials, cell.NewTrials)
+		changes, cells, trials = append(changes, change), append(cells, cell.Cell), append(trials, cell.BaseTrials, cell.NewTrials)
+	}
+	options, err = a.withGroups(options, cells)
+	if err != nil {
+		return nil, err
 	}
 	basis := comparison.Basis()
 	if len(trials) > 0 {

@@ -9,6 +9,7 @@ import (
 	"github.com/cheggaaa/pb/v3"
 	"golang.org/x/term"
 
+	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -27,7 +28,7 @@ const barSteps = 1000
 
 func (a *app) startProgress(announcement string) *progress {
 	a.sayf("%s", announcement)
-	p := &progress{app: a, noun: "trials", started: time.Now()}
+	p := &progress{app: a, noun: "trial", started: time.Now()}
 	if file, ok := a.stderr.(*os.File); ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb" {
 		p.bar = pb.New(barSteps).SetTemplateString(`{{bar . "[" "=" ">" " " "]"}} {{string . "status"}}`).
 			SetMaxWidth(80).SetWriter(file).Set(pb.Static, true).Set(pb.Terminal, true).Set(pb.ReturnSymbol, "\r").Start()
@@ -48,7 +49,8 @@ func (p *progress) step(left int) {
 	p.done++
 	share := float64(p.done) / float64(p.done+left)
 	remaining := time.Since(p.started).Seconds() / float64(p.done) * float64(left)
-	status := fmt.Sprintf("%d/%d %s, %s left", p.done, p.done+left, p.noun, roughly(remaining))
+	// It gives no total, since a gate or a search knows none until it ends.
+	status := fmt.Sprintf("%s done, about %s left", units.Plural(p.done, p.noun), roughly(remaining))
 	if p.bar != nil {
 		p.bar.Set("status", status).SetCurrent(int64(share * barSteps)).Write()
 	} else if tenths := int(share * 10); tenths > p.tenths && left > 0 && time.Since(p.started) > time.Second {

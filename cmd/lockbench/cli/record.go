@@ -151,13 +151,10 @@ func ownLocks(program *locks.Program) []locks.Lock {
 	return slices.DeleteFunc(program.Locks(), func(lock locks.Lock) bool { return lock.Dependency })
 }
 
-func chooseLocks(program *locks.Program, names []string) (chosen []locks.Lock, err error) {
-	for _, name := range names {
-		lock, err := program.Find(name)
-		if err != nil {
-			return nil, fmt.Errorf("--lock: %w", err)
-		}
-		chosen = append(chosen, lock)
+func chooseLocks(program *locks.Program, names []string) ([]locks.Lock, error) {
+	chosen, err := program.FindAll(names)
+	if err != nil {
+		return nil, fmt.Errorf("--lock: %w", err)
 	}
 	if len(names) == 0 {
 		chosen = ownLocks(program)

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -18,6 +17,7 @@ import (
 	"github.com/lockbench/lockbench/plots"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner"
+	"github.com/lockbench/lockbench/workloads"
 )
 
 var runPlan = results.Plan{Trials: 10, Duration: 100 * time.Millisecond, Warmup: 20 * time.Millisecond}
@@ -34,20 +34,28 @@ type runOptions struct {
 func (a *app) runCommand() *cobra.Command {
 	var o runOptions
 	cmd := &cobra.Command{
-		Use:   "run",
+		Use:   "run [WORKLOAD...]",
 		Short: "Measure, save the trials, print a table and plot throughput",
 		Long: `Measure implementations under a workload, or with --bench your own Go benchmarks. Each trial is a
-fresh process, and each round visits every cell once in random order. A flag overrides the workload,
+fresh process, and each round visits every cell (one implementation with one set of parameters) once,
+in random order. A WORKLOAD is a preset or a file, as for --workload. A flag overrides the workload,
 and a comma-separated list sweeps it.`,
 		Example: `  lockbench run --workload read-heavy
-  lockbench run --workload balanced --impl mutex,rwmutex --hold 100ns,1us,10us
+  lockbench run balanced --impl mutex,rwmutex --hold 100ns,1us,10us
   lockbench run --workload hot-lock --impl mutex,aqs --procs 2 --format json
   lockbench run --workload balanced --impl mutex,spin --rate 200k,1M --arrival poisson
   lockbench run --workload balanced --impl mutex,spin --procs 2 --slo p99=50us
   lockbench run --bench . --pkg ./...
   lockbench run --resume results.jsonl`,
-		Args: argCount(0, 0),
-		RunE: func(cmd *cobra.Command, _ []string) error { return a.run(cmd, &o) },
+		ValidArgs: workloads.Presets(),
+		Args:      cobra.ArbitraryArgs,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			err := takeWorkloads(cmd, args)
+			if err != nil {
+				return err
+			}
+			return a.run(cmd, &o)
+		},
 	}
 	o.planFlags = a.addPlanFlags(cmd, runPlan, "trials of each cell")
 	o.bench = addBenchFlags(cmd, "packages of the benchmarks (default ./...)")
@@ -59,6 +67,22 @@ and a comma-separated list sweeps it.`,
 	cmd.Flags().BoolVar(&o.dryRun, "dry-run", false, "print the cells and the expected time, and measure nothing")
 	addNoWaitFlag(cmd)
 	return cmd
+}
+
+// takeWorkloads treats each argument as a value of --workload.
+func takeWorkloads(cmd *cobra.Command, args []string) error {
+	for _, arg := range args {
+		for _, flag := range []string{"bench", "resume"} {
+			if cmd.Flags().Changed(flag) {
+				return fmt.Errorf("unexpected argument %q; --%s takes no workload, and packages go in --pkg", arg, flag)
+			}
+		}
+		err := cmd.Flags().Set("workload", arg)
+		if err != nil {
+			return explainFlagError(cmd, err)
+		}
+	}
+	return nil
 }
 
 func (a *app) run(cmd *cobra.Command, o *runOptions) error {
@@ -118,7 +142,7 @@ func (o *runOptions) stem(run *results.Run) string {
 // measure completes a run that has its plan, and presents it.
 func (a *app) measure(ctx context.Context, cmd *cobra.Command, turn *turn, o *runOptions, run *results.Run, binary runner.Binary) error {
 	if o.dryRun {
-		return a.printPlan(run.Plan, append(o.describeWindow(run.Plan), describeWork(run)+"."))
+		return a.printPlan(run, o.describeWindow(run.Plan), o.format)
 	}
 	path := o.resume
 	if o.resume == "" {
@@ -162,38 +186,6 @@ func (a *app) measure(ctx context.Context, cmd *cobra.Command, turn *turn, o *ru
 	return a.presentRun(run, path, o)
 }
 
-func describeWork(run *results.Run) string {
-	plan := run.Plan
-	cells, total := units.Plural(len(plan.Cells), "cell"), float64(len(plan.Cells))*float64(plan.Trials)
-	if plan.SLO != nil {
-		cells, total = fmt.Sprintf("%s × about %d rates", cells, runner.SearchSteps), total*runner.SearchSteps
-	}
-	left := max(0, total-float64(len(run.Trials)))
-	return fmt.Sprintf("%s × %s of %s, about %s", cells, units.Plural(plan.Trials, "trial"),
-		units.Duration(plan.Duration), roughly(left*runner.TrialTime(plan).Seconds()))
-}
-
-func roughly(seconds float64) string {
-	const day = 24 * 60 * 60
-	if seconds > 2*day {
-		return fmt.Sprintf("%.0f days", seconds/day)
-	}
-	return max(time.Second, time.Duration(seconds*1e9).Round(time.Second)).String()
-}
-
-func (a *app) printPlan(plan results.Plan, notes []string) error {
-	table, usable := texttable.Table{Columns: texttable.Columns("workload", "impl", ">procs", ">workers", "parameters")}, runner.Host().UsableCPUs
-	for _, cell := range plan.Cells {
-		params := cell.Describe(slices.DeleteFunc(cell.Dimensions()[3:], func(d string) bool { return d == "workers" }))
-		if cell.Procs > usable {
-			params += " (oversubscribed)"
-		}
-		table.Add(cell.Workload, cell.Impl, strconv.Itoa(cell.Procs), strconv.Itoa(cell.Workers), strings.TrimSpace(params))
-	}
-	table.Notes = append(results.DescribeSkipped(plan.Skipped), notes...)
-	return a.print(table.Text())
-}
-
 // presentRun plots before it prints, so that a closed pipe costs nothing.
 func (a *app) presentRun(run *results.Run, path string, o *runOptions) error {
 	runner.MarkShortfalls(run)
@@ -206,7 +198,7 @@ func (a *app) presentRun(run *results.Run, path string, o *runOptions) error {
 	saved := "Results: " + path
 	var plotErr error
 	if slices.ContainsFunc(summary.Cells, func(c *results.CellSummary) bool { return c.OpsPerSec != nil }) {
-		picture, kind := beside(path, ".svg"), "throughput"
+		picture, kind := beside(path, ".svg"), ""
 		if !slices.ContainsFunc(summary.Cells, func(c *results.CellSummary) bool { return c.OpsPerSec != nil && c.Load == nil }) {
 			kind = "load" // an open loop's throughput is just its offered rate
 		}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -18,6 +19,7 @@ import (
 	"github.com/lockbench/lockbench/internal/program/rewrite"
 	"github.com/lockbench/lockbench/internal/program/session"
 	"github.com/lockbench/lockbench/internal/program/suite"
+	"github.com/lockbench/lockbench/internal/text/names"
 	"github.com/lockbench/lockbench/internal/text/shell"
 	"github.com/lockbench/lockbench/results"
 )
@@ -85,7 +87,9 @@ func (a *app) try(cmd *cobra.Command, o *runOptions, patch string) error {
 func (a *app) candidates(specs []string) (candidates []string) {
 	groups := a.catalogue.Groups()
 	groups["default"] = rewrite.Defaults()
+	spellings := slices.AppendSeq([]string{results.Original}, maps.Keys(groups))
 	for _, spec := range orDefault(specs, "default") {
+		spec = names.Spell(spec, spellings)
 		members := slices.DeleteFunc(slices.Clone(groups[spec]), func(member string) bool {
 			_, err := rewrite.Lookup(member)
 			return err != nil
@@ -118,7 +122,7 @@ func (a *app) printPatch(ctx context.Context, flags *benchFlags, name string) er
 		return fmt.Errorf("that lock is a %s already, so there is nothing to patch", name)
 	}
 	for _, skipped := range change.Skipped {
-		a.warn([]string{fmt.Sprintf("%s stays as it is: %s.", skipped.Name, skipped.Reason)})
+		a.warn([]string{skipped.Warning()})
 	}
 	if len(flags.swaps.ReadOnly) > 0 {
 		a.warn([]string{"--patch does not check that the --read-only functions write nothing. Run your tests with -race."})

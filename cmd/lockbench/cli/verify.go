@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -15,7 +14,6 @@ import (
 	"github.com/lockbench/lockbench/impls"
 	"github.com/lockbench/lockbench/internal/text/names"
 	"github.com/lockbench/lockbench/internal/text/shell"
-	"github.com/lockbench/lockbench/internal/text/texttable"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner"
@@ -76,20 +74,17 @@ func (a *app) verify(cmd *cobra.Command, o *verifyOptions) error {
 	if err != nil {
 		return err
 	}
-	self, err := runner.Self()
+	turn := a.newTurn(cmd)
+	defer turn.end()
+	self, err := turn.self(ctx)
 	if err != nil {
 		return err
 	}
-	release, err := a.claimMachine(ctx, cmd)
-	if err != nil {
-		return err
-	}
-	defer release()
 	o.Seed = chooseSeed(cmd, o.Seed)
 	bench := runner.NewBench(results.Header{})
 	defer bench.Close()
 	progress := a.startProgress(fmt.Sprintf("Verifying %s with seed %d.", units.Plural(len(selected), "implementation"), o.Seed))
-	progress.noun = "implementations"
+	progress.noun = "implementation"
 	var rows []verification
 	var verdict error
 	for i, impl := range selected {
@@ -160,40 +155,4 @@ func verifyOne(ctx context.Context, bench *runner.Bench, self runner.Binary, cas
 		}
 	}
 	return row, nil
-}
-
-func matrix(rows []verification) string {
-	const invariants = "invariants"
-	lockChecks := slices.DeleteFunc(runner.CheckNames(), func(name string) bool { return name == invariants })
-	locks := texttable.Table{Columns: texttable.Columns(append([]string{"lock"}, lockChecks...)...)}
-	structures := texttable.Table{Columns: texttable.Columns("structure", invariants)}
-	text, failures, failed := "", "", 0
-	for _, row := range rows {
-		table := &locks
-		if row.Checks[invariants] != "" {
-			table = &structures
-		}
-		cells := []string{row.Impl}
-		for _, column := range table.Columns[1:] {
-			cell := cmp.Or(row.Checks[column.Title], "-")
-			if row.Failure != nil && row.Failure.Check == column.Title {
-				cell = "FAIL"
-			}
-			cells = append(cells, strings.Replace(string(cell), "skipped", "?", 1))
-		}
-		table.Add(cells...)
-		if row.Failure != nil {
-			failed++
-			f := row.Failure
-			failures += fmt.Sprintf("%s fails %s (%s) at GOMAXPROCS %d with %d workers:\n%s\nTo repeat it: %s\n\n",
-				row.Impl, f.Check, f.Status, f.Procs, f.Workers, indent(texttable.PlainLines(f.Evidence)), f.Command)
-		}
-	}
-	for _, table := range []texttable.Table{locks, structures} {
-		if len(table.Rows) > 0 {
-			text += table.Text() + "\n"
-		}
-	}
-	return fmt.Sprintf("%s%s%d of %s passed. - does not apply; ? was not tried after a failure.\n",
-		text, failures, len(rows)-failed, units.Plural(len(rows), "implementation"))
 }

@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -57,7 +58,7 @@ func Read(name string, r io.Reader) (Node, error) {
 			return Node{}, fmt.Errorf("%s:%d: this line is not UTF-8; save the file as UTF-8", name, i+1)
 		}
 	}
-	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	decoder := yaml.NewDecoder(bytes.NewReader(withYAMLEscapes(text)))
 	var document, another yaml.Node
 	err = decoder.Decode(&document)
 	if errors.Is(err, io.EOF) {
@@ -131,6 +132,7 @@ func Fold(key string) string { return keySeparators.Replace(strings.ToLower(key)
 
 // Fields returns a mapping's entries under their known spelling. Letter case
 // and separators in a key do not matter; an unknown or repeated key is an error.
+// The key << adds the entries of other mappings, as far as they are not yet set.
 func (n Node) Fields(known []string) ([]Field, error) {
 	if n.yaml.Kind != yaml.MappingNode {
 		return nil, n.Errorf("expected lines of key: value, with a space after the colon")
@@ -140,8 +142,13 @@ func (n Node) Fields(known []string) ([]Field, error) {
 		spelling[Fold(key)] = key
 	}
 	var fields []Field
+	var merged []Node
 	for i := 0; i < len(n.yaml.Content); i += 2 {
-		written := Node{n.file, n.yaml.Content[i]}
+		written, value := Node{n.file, n.yaml.Content[i]}, Node{n.file, n.yaml.Content[i+1]}
+		if written.yaml.Tag == "!!merge" {
+			merged = append(merged, value.Items()...)
+			continue
+		}
 		key, ok := spelling[Fold(written.yaml.Value)]
 		if !ok {
 			return nil, written.Errorf("%w", names.Unknown("key", written.yaml.Value, known))
@@ -150,7 +157,25 @@ func (n Node) Fields(known []string) ([]Field, error) {
 			return nil, written.Errorf("%s is already set on line %d; keep one, or sweep with a list such as [a, b]", key, line)
 		}
 		seenAt[key] = written.yaml.Line
-		fields = append(fields, Field{key, Node{n.file, n.yaml.Content[i+1]}})
+		fields = append(fields, Field{key, value})
+	}
+	return withMerged(fields, merged, known)
+}
+
+func withMerged(fields []Field, merged []Node, known []string) ([]Field, error) {
+	for _, mapping := range merged {
+		if mapping.yaml.Kind != yaml.MappingNode {
+			return nil, mapping.Errorf("<< takes lines of key: value, or a list of such; mark them with &name and write <<: *name")
+		}
+		more, err := mapping.Fields(known)
+		if err != nil {
+			return nil, err
+		}
+		for _, field := range more {
+			if !slices.ContainsFunc(fields, func(f Field) bool { return f.Key == field.Key }) {
+				fields = append(fields, field)
+			}
+		}
 	}
 	return fields, nil
 }

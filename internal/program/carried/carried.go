@@ -62,6 +62,14 @@ func Gather(importPath, typeName string, to Destination) (packages Packages, use
 // Language returns the Go version that the sources are written for, as in "go1.26".
 func Language() string { return version.Lang("go" + ownModFile().Go.Version) }
 
+// CheckToolchain is an error, which begins with "needs", if a go command of some version cannot compile the sources.
+func CheckToolchain(toolchain string) error {
+	if version.IsValid(toolchain) && version.Compare(toolchain, Language()) < 0 {
+		return fmt.Errorf("needs %s, and the go command here is %s; set GOTOOLCHAIN=%[1]s.0 or later", Language(), toolchain)
+	}
+	return nil
+}
+
 var ownModFile = sync.OnceValue(func() *modfile.File {
 	text, _ := embedded.Sources.ReadFile("go.mod")
 	file, err := modfile.ParseLax("go.mod", text, nil)

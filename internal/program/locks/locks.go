@@ -103,6 +103,20 @@ func (p *Program) Find(name string) (Lock, error) {
 	return Lock{}, names.Unknown("lock", name, p.spelledLike(name))
 }
 
+// FindAll is Find for several names. It returns each lock once.
+func (p *Program) FindAll(names []string) (found []Lock, err error) {
+	for _, name := range names {
+		lock, err := p.Find(name)
+		if err != nil {
+			return nil, err
+		}
+		if !slices.ContainsFunc(found, func(l Lock) bool { return l.Name == lock.Name }) {
+			found = append(found, lock)
+		}
+	}
+	return found, nil
+}
+
 // spelledLike names each lock with as many parts as a mistyped name has, where that is unambiguous.
 func (p *Program) spelledLike(typed string) []string {
 	takers := map[string]int{}

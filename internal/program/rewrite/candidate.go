@@ -57,7 +57,7 @@ func Defaults() []string {
 // type, as in "example.com/m/pkg.Type". Swap checks that such a type exists.
 func Lookup(spec string) (Candidate, error) {
 	name, _, _ := strings.Cut(spec, ":")
-	if strings.ContainsAny(name, "./") {
+	if strings.ContainsAny(strings.TrimPrefix(name, "sync."), "./") {
 		return ownType(spec)
 	}
 	catalogue, err := impls.NewCatalogue()

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"go/format"
-	"go/version"
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/program/carried"
@@ -18,8 +17,9 @@ const (
 
 // cargo returns the probe, and the package of the program's own lock types.
 func (pr *probing) cargo(toolchain string) (carried.Packages, error) {
-	if version.IsValid(toolchain) && version.Compare(toolchain, carried.Language()) < 0 {
-		return nil, fmt.Errorf("the probe needs %s, and the go command here is %s; set GOTOOLCHAIN=%[1]s.0 or later", carried.Language(), toolchain)
+	err := carried.CheckToolchain(toolchain)
+	if err != nil {
+		return nil, fmt.Errorf("the probe %w", err)
 	}
 	cargo := carried.Packages{}
 	for _, name := range []string{"Mutex", "RWMutex", "Caller", "Start"} {

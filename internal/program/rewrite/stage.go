@@ -3,8 +3,6 @@ package rewrite
 import (
 	"bytes"
 	"context"
-	"fmt"
-	"go/version"
 	"maps"
 	"path"
 	"path/filepath"
@@ -120,9 +118,9 @@ func (c *Change) cargo(ctx context.Context, scratch string, to carried.Destinati
 	t := c.target
 	cargo = carried.Packages{}
 	if t.carried() {
-		toolchain := c.program.Setup.Toolchain
-		if version.IsValid(toolchain) && version.Compare(toolchain, carried.Language()) < 0 {
-			return nil, false, &CannotServe{t.Name, fmt.Sprintf("its source needs %s, and the go command here is %s; set GOTOOLCHAIN=%[1]s.0 or later", carried.Language(), toolchain)}
+		err = carried.CheckToolchain(c.program.Setup.Toolchain)
+		if err != nil {
+			return nil, false, &CannotServe{t.Name, "its source " + err.Error()}
 		}
 		cargo, usesGoid, err = carried.Gather(t.Package, t.Type, to)
 		if err != nil {

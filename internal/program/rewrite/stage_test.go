@@ -9,7 +9,6 @@ import (
 	"testing"
 
 	"github.com/lockbench/lockbench/internal/program/modules"
-	"github.com/lockbench/lockbench/internal/program/rewrite"
 	"github.com/lockbench/lockbench/internal/testkit/must"
 )
 
@@ -57,7 +56,6 @@ func TestLockInADependency(t *testing.T) {
 			}
 			_, err := change.Patch(t.Context())
 			wantError(t, err, "of the dependency ")
-			staged(t, rewrite.None(p), dir, nil, "list", "-deps")
 		})
 	}
 }

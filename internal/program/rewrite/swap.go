@@ -36,6 +36,9 @@ type Change struct {
 // A Skip is a chosen lock that is left as it is.
 type Skip struct{ Name, Reason string }
 
+// Warning says so in a sentence.
+func (s Skip) Warning() string { return s.Name + " stays as it is: " + s.Reason + "." }
+
 // CannotServe is the error for a candidate that this program cannot use, although others may.
 type CannotServe struct {
 	Candidate string
@@ -43,9 +46,6 @@ type CannotServe struct {
 }
 
 func (e *CannotServe) Error() string { return e.Candidate + " cannot serve: " + e.Reason }
-
-// None returns the Change that edits nothing. Its Stage keeps a build of the original from writing go.sum or go.work.sum.
-func None(p *locks.Program) *Change { return &Change{Unchanged: true, program: p.Source} }
 
 // Swap gives the chosen locks of p the candidate's type, and with them the
 // parameters, results, variables and fields that their addresses flow through.

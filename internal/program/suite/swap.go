@@ -32,16 +32,11 @@ type Choice struct {
 
 // Choose checks every name.
 func (s Swaps) Choose(program *locks.Program) (*Choice, error) {
-	c := &Choice{program: program, readOnly: s.ReadOnly}
-	for _, name := range s.Locks {
-		lock, err := program.Find(name)
-		if err != nil {
-			return nil, fmt.Errorf("--lock: %w", err)
-		}
-		if !slices.ContainsFunc(c.locks, func(l locks.Lock) bool { return l.Name == lock.Name }) {
-			c.locks = append(c.locks, lock)
-		}
+	chosen, err := program.FindAll(s.Locks)
+	if err != nil {
+		return nil, fmt.Errorf("--lock: %w", err)
 	}
+	c := &Choice{program: program, locks: chosen, readOnly: s.ReadOnly}
 	for _, spec := range s.Candidates {
 		candidate, err := rewrite.Lookup(spec)
 		if err != nil {
@@ -139,7 +134,7 @@ func (s *Suite) buildSwap(ctx context.Context, choice *Choice, candidate rewrite
 		return nil, err
 	}
 	for _, skipped := range change.Skipped {
-		if warning := fmt.Sprintf("%s stays as it is: %s.", skipped.Name, skipped.Reason); !slices.Contains(s.Warnings, warning) {
+		if warning := skipped.Warning(); !slices.Contains(s.Warnings, warning) {
 			s.Warnings = append(s.Warnings, warning)
 		}
 	}

@@ -3,6 +3,7 @@ package names
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -29,6 +30,15 @@ func Unknown(kind, name string, valid []string) error {
 		return fmt.Errorf("unknown %s %q; did you mean %q?", kind, name, nearest)
 	}
 	return fmt.Errorf("unknown %s %q; choose from %s", kind, name, strings.Join(valid, ", "))
+}
+
+// Spell returns the one valid name that differs from name in letter case at most, or else name.
+func Spell(name string, valid []string) string {
+	alike := slices.DeleteFunc(slices.Clone(valid), func(v string) bool { return !strings.EqualFold(v, name) })
+	if len(alike) == 1 {
+		return alike[0]
+	}
+	return name
 }
 
 // Clean replaces all but letters, digits and the given signs by underscores.

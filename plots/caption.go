@@ -1,0 +1,52 @@
+package plots
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/internal/text/units"
+	"github.com/lockbench/lockbench/results"
+)
+
+func describeWorkloads(cells []results.Cell) string {
+	workloads := distinct(cells, func(c results.Cell) string { return c.Workload })
+	if len(workloads) > 1 {
+		return "Workloads " + units.List(workloads) + "."
+	}
+	varying := append(results.Varying(cells), "workload", "machine")
+	fixed := slices.DeleteFunc(cells[0].Dimensions(), func(d string) bool { return slices.Contains(varying, d) })
+	return joinTitles("Workload "+workloads[0], cells[0].Describe(fixed)) + "."
+}
+
+func (s *source) caption() []string {
+	caption := []string{describeWorkloads(results.CellsOf(s.cells)), s.summary.Provenance() + "."}
+	if s.summary.Partial {
+		caption = append(caption, "This run is partial.")
+	}
+	if len(s.summary.Conditions.RoundTrips) > 1 {
+		caption = append(caption, "The machine's state changed during the run.")
+	}
+	note := func(intro string, cells []*results.CellSummary, name func(*results.CellSummary) string) {
+		if names := slices.DeleteFunc(distinct(cells, name), func(name string) bool { return name == "" }); len(names) > 0 {
+			caption = append(caption, intro+": "+strings.Join(names, ", ")+".")
+		}
+	}
+	implIf := func(test func(*results.CellSummary) bool) func(*results.CellSummary) string {
+		return func(c *results.CellSummary) string {
+			if test(c) {
+				return c.Impl
+			}
+			return ""
+		}
+	}
+	note("Starved a worker", s.cells, implIf(func(c *results.CellSummary) bool { return c.Starved }))
+	note("Only for data that can be split by key", s.cells, implIf(func(c *results.CellSummary) bool { return c.Fit == results.SplitByKey }))
+	note("Cells without figures are not drawn", s.failed, func(c *results.CellSummary) string {
+		if c.TooShort != nil {
+			return c.Impl + " (window too short)"
+		}
+		return fmt.Sprintf("%s (%s)", c.Impl, c.Status)
+	})
+	return caption
+}
