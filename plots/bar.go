@@ -23,13 +23,18 @@ func barFigure(s *source) (*Figure, error) {
 	if !slices.ContainsFunc(cells, func(c *results.CellSummary) bool { return c.Impl != results.Original }) {
 		along = []string{"workload"}
 	}
+	scales := map[string][]*results.CellSummary{} // panels that differ only in GOMAXPROCS share one
+	scaleOf := func(c *results.CellSummary) string { return c.Scenario(append(along, "procs")...) }
+	for _, cell := range cells {
+		scales[scaleOf(cell)] = append(scales[scaleOf(cell)], cell)
+	}
 	for _, facet := range facets(cells, along...) {
-		f.panels = append(f.panels, s.rankedBars(facet))
+		f.panels = append(f.panels, s.rankedBars(facet, s.throughputAxis(scales[scaleOf(facet.cells[0])], s.Log)))
 	}
 	return f, nil
 }
 
-func (s *source) rankedBars(facet facet) panel {
+func (s *source) rankedBars(facet facet, x axis) panel {
 	cells := slices.Clone(facet.cells)
 	slices.SortStableFunc(cells, func(a, b *results.CellSummary) int { return cmp.Compare(b.OpsPerSec.Median, a.OpsPerSec.Median) })
 	base := 0.0
@@ -40,7 +45,7 @@ func (s *source) rankedBars(facet facet) panel {
 			rows[len(rows)-1], base = cell.Impl, cell.OpsPerSec.Median
 		}
 	}
-	p := rowPanel(facet.title, rows, s.throughputAxis(cells, s.Log), func(a area, row int, y float64) {
+	p := rowPanel(facet.title, rows, x, func(a area, row int, y float64) {
 		style, ops := s.palette.style(cells[row].Impl), cells[row].OpsPerSec
 		a.fill(blend(style.color, a.paper, 0.45), a.at(0, y-0.33), a.at(ops.Median, y+0.33))
 		style.color = a.ink

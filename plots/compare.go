@@ -56,7 +56,7 @@ func NewComparison(changes []Change, metric, basis string, changed results.Origi
 		return nil, errors.New("no cell has all of the chosen values; loosen --where or --impl")
 	}
 	x, varying := changeAxis(changes), results.Varying(cells)
-	f := &Figure{subject: "Change in " + metric + " from the base", finding: countVerdicts(changes, metric),
+	f := &Figure{subject: "Change in " + metric + " from the base", finding: headline{text: countVerdicts(changes, metric)},
 		caption: []string{"The grey band is the threshold.", basis}}
 	for _, rows := range results.GroupBy(changes, func(c Change) string { return c.Scenario() }) {
 		var names []string

@@ -43,13 +43,13 @@ func fairnessHeadline(cells []*results.CellSummary) headline {
 	worst := slices.MaxFunc(cells, func(a, b *results.CellSummary) int { return cmp.Compare(stall(a), stall(b)) })
 	switch {
 	case len(starving) > mostNamed:
-		return headline{fmt.Sprintf("%d implementations starved a worker", len(starving)), starving}
+		return headline{text: fmt.Sprintf("%d implementations starved a worker", len(starving)), names: starving}
 	case len(starving) > 0:
-		return headline{units.List(starving) + " starved a worker", starving}
+		return headline{text: units.List(starving) + " starved a worker", names: starving}
 	case stall(worst) == 0:
 		return headline{}
 	}
-	return headline{fmt.Sprintf("No starvation was shown; the longest stall was %s, with %s", units.Nanos(stall(worst)), worst.Impl), []string{worst.Impl}}
+	return headline{text: fmt.Sprintf("No starvation was shown; the longest stall was %s, with %s", units.Nanos(stall(worst)), worst.Impl), names: []string{worst.Impl}}
 }
 
 func fairnessFigure(s *source) (*Figure, error) {
@@ -59,7 +59,7 @@ func fairnessFigure(s *source) (*Figure, error) {
 	}}
 	h := fairnessHeadline(s.cells)
 	s.light(implOf, byThroughput, h.names...)
-	f.finding = h.text
+	f.finding = h
 	for _, facet := range facets(s.cells) {
 		slices.SortStableFunc(facet.cells, func(a, b *results.CellSummary) int {
 			_, first := workerShares(a)

@@ -14,8 +14,9 @@ import (
 // A Figure is a title and a subtitle, a grid of panels, a legend below them, and a caption.
 type Figure struct {
 	// The finding is what the data say, and the subject what is drawn. finish makes the titles of them.
-	finding, subject string
-	title, subtitle  string
+	finding         headline
+	subject         string
+	title, subtitle string
 
 	panels   []panel
 	columns  int  // 0 chooses
@@ -48,11 +49,14 @@ const (
 func (o Options) panelLimit() int { return cmp.Or(o.maxPanels, defaultMaxPanels) }
 
 func (f *Figure) finish(o Options, t theme, caption []string) {
-	f.title, f.theme = cmp.Or(o.Title, f.finding, f.subject), t
-	if o.Title != "" {
-		f.subtitle = f.finding
-	} else if f.finding != "" {
-		f.subtitle = f.subject
+	f.title, f.theme = cmp.Or(o.Title, f.finding.text, f.subject), t
+	switch {
+	case f.finding.text == "":
+		f.subtitle = f.finding.detail
+	case o.Title != "":
+		f.subtitle = f.finding.text + ". " + f.finding.detail
+	default:
+		f.subtitle = f.subject + ". " + f.finding.detail
 	}
 	f.width, f.height = vg.Length(o.Width)*pointsPerPixel, vg.Length(o.Height)*pointsPerPixel
 	f.caption = append(f.caption, caption...)

@@ -12,8 +12,9 @@ import (
 
 // A headline is a figure's finding, and the implementations that it names.
 type headline struct {
-	text  string
-	names []string
+	text   string
+	detail string // whole sentences, for the subtitle
+	names  []string
 }
 
 // rankings ranks some cells by the standard of proof of the whole run, so that a figure agrees with the tables.
@@ -40,16 +41,16 @@ func (s *source) at(cell *results.CellSummary) string {
 	return ""
 }
 
-// contestHeadline says who won. It is empty without rivals, or without the trials to rank them.
+// contestHeadline says who won. It takes cells of several implementations.
 func (s *source) contestHeadline(cells []*results.CellSummary) headline {
 	if advice := s.summary.Advice; advice != nil && len(s.Impls)+len(s.Where) == 0 {
-		sentence, _, _ := strings.Cut(advice.Text, ". ")
-		return headline{strings.TrimSuffix(sentence, "."), []string{advice.Impl}}
+		sentence, rest, _ := strings.Cut(advice.Text, ". ")
+		return headline{strings.TrimSuffix(sentence, "."), rest, []string{advice.Impl}}
 	}
 	contests := rankings(s.summary, cells)
 	switch len(contests) {
 	case 0:
-		return headline{}
+		return headline{detail: "There are too few trials or figures to name a winner."}
 	case 1:
 		return s.describeContest(contests[0])
 	}
@@ -65,12 +66,12 @@ func superlative(r results.Ranking) string {
 
 func describeMargin(r results.Ranking, a, b results.Place) string {
 	if r.Metric.HigherIsBetter {
-		return units.Times(r.Advantage(a, b)) + " as fast as " + b.Impl
+		return fmt.Sprintf("%s is %s as fast as %s", a.Impl, units.Times(r.Advantage(a, b)), b.Impl)
 	}
-	return fmt.Sprintf("at %s against %s for %s", r.Metric.Format(a.Score), r.Metric.Format(b.Score), b.Impl)
+	return fmt.Sprintf("%s has a %s of %s against %s for %s", a.Impl, r.Metric.Label, r.Metric.Format(a.Score), r.Metric.Format(b.Score), b.Impl)
 }
 
-func caveat(p results.Place) string {
+func caveat(p *results.CellSummary) string {
 	switch {
 	case p.Starved:
 		return ", but starves a worker"
@@ -86,28 +87,29 @@ func (s *source) describeContest(r results.Ranking) headline {
 	base, hasBase := r.Find(cmp.Or(s.RelativeTo, reference(s.cells)))
 	switch {
 	case len(rest) == 0 && len(leaders) == 2:
-		return headline{fmt.Sprintf("The data cannot separate %s and %s%s", first.Impl, leaders[1].Impl, at), nil}
+		return headline{text: fmt.Sprintf("The data cannot separate %s and %s%s", first.Impl, leaders[1].Impl, at)}
 	case len(rest) == 0:
-		return headline{"No implementation is clearly " + superlative(r) + at, nil}
+		return headline{text: "No implementation is clearly " + superlative(r) + at}
 	case hasBase && len(leaders) > 1 && (base.Impl == first.Impl || base.TiedWith(first)):
-		return headline{"Nothing clearly beats " + base.Impl + at, nil}
+		return headline{text: "Nothing clearly beats " + base.Impl + at}
 	case !hasBase || base.Impl == first.Impl:
 		base = rest[0]
 	}
-	verb := "is"
+	h := headline{describeMargin(r, first, base) + at + caveat(first.CellSummary), first.Impl + " is clearly the " + superlative(r) + ".", []string{first.Impl}}
 	if len(leaders) > 1 {
-		verb = "ties for"
+		h.detail = first.Impl + " ties for " + superlative(r) + " with " + units.Plural(len(leaders)-1, "other") + "."
 	}
-	h := headline{fmt.Sprintf("%s %s %s%s, %s%s", first.Impl, verb, superlative(r), at, describeMargin(r, first, base), caveat(first)), []string{first.Impl}}
 	if first.Fit == results.DropIn || base.Fit != results.DropIn {
 		return h
 	}
 	best := r.Places[slices.IndexFunc(r.Places, func(p results.Place) bool { return p.Fit == results.DropIn })]
 	if best.Impl == base.Impl || best.TiedWith(base) {
-		h.text += "; no drop-in lock clearly beats " + base.Impl
+		h.detail += " No drop-in lock clearly beats " + base.Impl + "."
 		return h
 	}
-	return headline{fmt.Sprintf("%s; of drop-in locks, %s is %s%s", h.text, best.Impl, describeMargin(r, best, base), caveat(best)), append(h.names, best.Impl)}
+	h.detail += " Of drop-in locks, " + describeMargin(r, best, base) + caveat(best.CellSummary) + "."
+	h.names = append(h.names, best.Impl)
+	return h
 }
 
 // describeContests names those that win most often.
@@ -136,6 +138,9 @@ func describeContests(contests []results.Ranking) (h headline) {
 		clauses, h.names = append(clauses, clause), append(h.names, won[0].Impl)
 	}
 	h.text = units.List(clauses)
+	if ties := len(contests) - len(winners); ties > 0 {
+		h.detail = fmt.Sprintf("In %d the data show no single winner.", ties)
+	}
 	return h
 }
 
@@ -181,8 +186,8 @@ func (s *source) mainScenario() []*results.CellSummary {
 // leastHeadline says whose metric is lowest in the main scenario, going by the intervals.
 func (s *source) leastHeadline(metric results.Metric) headline {
 	of := func(c *results.CellSummary) *results.Estimate { return c.Intervals[metric.Name] }
-	cells := s.mainScenario()
-	if len(cells) == 0 || slices.ContainsFunc(cells, func(c *results.CellSummary) bool { return of(c) == nil || of(c).Confidence < sureEnough }) {
+	cells := slices.DeleteFunc(s.mainScenario(), func(c *results.CellSummary) bool { return of(c) == nil || of(c).Confidence < sureEnough })
+	if len(cells) == 0 {
 		return headline{}
 	}
 	slices.SortStableFunc(cells, func(a, b *results.CellSummary) int { return cmp.Compare(of(a).Median, of(b).Median) })
@@ -195,8 +200,8 @@ func (s *source) leastHeadline(metric results.Metric) headline {
 	case best == rival:
 		return headline{text: fmt.Sprintf("%s has a %s of %s%s", best.Impl, metric.Label, metric.Format(of(best).Median), at)}
 	case !clearlyAbove(of(rival), of(best)):
-		return headline{text: fmt.Sprintf("No %s is clearly lower than the %s of %s%s", metric.Label, metric.Format(of(rival).Median), rival.Impl, at)}
+		return headline{text: fmt.Sprintf("No measured %s is clearly lower than the %s of %s%s", metric.Label, metric.Format(of(rival).Median), rival.Impl, at)}
 	}
 	return headline{fmt.Sprintf("%s has a %s of %s%s, against %s for %s%s", best.Impl, metric.Label, metric.Format(of(best).Median), at,
-		metric.Format(of(rival).Median), rival.Impl, caveat(results.Place{CellSummary: best})), []string{best.Impl, rival.Impl}}
+		metric.Format(of(rival).Median), rival.Impl, caveat(best)), "", []string{best.Impl, rival.Impl}}
 }

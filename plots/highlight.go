@@ -67,7 +67,7 @@ func (s *source) light(nameOf func(*results.CellSummary) string, good merit, nam
 	if s.highlighted == nil && len(lit) > fewSeries {
 		named = slices.DeleteFunc(append([]string{base}, named...), func(name string) bool { return !slices.Contains(lit, name) })
 		lit = distinct(append(named, leaders(cells, nameOf, good)...), func(name string) string { return name })
-		lit = lit[:min(len(lit), mostLit)]
+		lit = lit[:min(len(lit), cmp.Or(s.mostLit, mostLit))]
 	}
 	s.palette.light(lit, base)
 }

@@ -140,9 +140,8 @@ func freeBox(near, size vg.Point, bounds vg.Rectangle, taken []vg.Rectangle) (bo
 	return box, gap, false
 }
 
-// labelPoints gives the nearest places to those in colour. A label that is not beside its marker is joined to it.
-func (a area) labelPoints(labels []pointLabel) {
-	var taken []vg.Rectangle
+// labelPoints gives the nearest free places to those in colour. A label that is not beside its marker is joined to it.
+func (a area) labelPoints(labels []pointLabel, taken []vg.Rectangle) {
 	for _, label := range labels {
 		taken = append(taken, boxAround(label.at, vg.Point{X: 8, Y: 8}))
 	}

@@ -57,8 +57,9 @@ func latencyFigure(s *source) (*Figure, error) {
 		f.subject, metric = "Wait by percentile", results.WaitP99
 	}
 	h := s.leastHeadline(metric)
+	s.mostLit = 3 // these curves cross
 	s.light(implOf, byLeast(metric), h.names...)
-	f.finding = h.text
+	f.finding = h
 	if h.text != "" {
 		f.caption = append(f.caption, "The title's figures are of reads and writes together, in the median trial.")
 	}

@@ -26,7 +26,7 @@ func loadFigure(s *source) (*Figure, error) {
 	rates := slices.DeleteFunc(results.Varying(results.CellsOf(cells)), func(d string) bool { return !strings.HasSuffix(d, ".rate") })
 	h := s.loadHeadline()
 	s.light(implOf, byLeast(results.LatencyP99), h.names...)
-	f.finding = h.text
+	f.finding = h
 	var lacking []*results.CellSummary
 	for _, facet := range facets(cells, append(rates[:min(len(rates), 1)], "rate")...) {
 		slices.SortStableFunc(facet.cells, func(a, b *results.CellSummary) int { return cmp.Compare(a.Load.OfferedPerSec, b.Load.OfferedPerSec) })
@@ -84,7 +84,7 @@ func (s *source) sloHeadline() headline {
 		return headline{}
 	}
 	best := slices.MaxFunc(met, func(a, b results.SLOResult) int { return cmp.Compare(*a.MaxRate, *b.MaxRate) })
-	return headline{fmt.Sprintf("%s meets %s at up to %s operations a second, with GOMAXPROCS %d", best.Impl, best.Objective, units.Count(*best.MaxRate), best.Procs), []string{best.Impl}}
+	return headline{fmt.Sprintf("%s meets %s at up to %s operations a second, with GOMAXPROCS %d", best.Impl, best.Objective, units.Count(*best.MaxRate), best.Procs), "", []string{best.Impl}}
 }
 
 // loadEnds takes cells in the order of their rates.

@@ -68,6 +68,7 @@ type source struct {
 	palette palette
 	// highlighted is nil if the choice is left to the figure.
 	highlighted func(results.Cell) bool
+	mostLit     int // 0 is the usual number
 }
 
 // New makes a figure of one run. Without a kind it draws throughput: as bars for a

@@ -49,10 +49,10 @@ func siteNames(sites []*recording.Site) (rows []string) {
 
 func (f *Figure) drawCaused(summary *recording.Summary, colours palette) {
 	first := summary.Locks[0]
-	f.subject, f.finding, f.columns = "Wait caused by each place that takes a lock", "No goroutine waited for a lock", 1
+	f.subject, f.finding.text, f.columns = "Wait caused by each place that takes a lock", "No goroutine waited for a lock", 1
 	if first.TotalWait > 0 {
 		share := min(float64(first.Sites[0].Caused)/float64(first.TotalWait), 1)
-		f.finding = fmt.Sprintf("%s causes %s of the wait for %s", first.Sites[0].Position, units.Percent(units.Round(share, 2)), first.Name)
+		f.finding.text = fmt.Sprintf("%s causes %s of the wait for %s", first.Sites[0].Position, units.Percent(units.Round(share, 2)), first.Name)
 	}
 	var all []float64
 	for _, lock := range summary.Leading() {
@@ -84,7 +84,7 @@ func (f *Figure) drawSites(summary *recording.Summary, colours palette) {
 	for _, lock := range summary.Leading() {
 		for _, site := range lock.LeadingSites() {
 			if held := site.Hold.Max; held != nil && *held > longest {
-				longest, f.finding = *held, fmt.Sprintf("The longest of these holds is %s, of %s at %s", units.Nanos(*held), lock.Name, site.Position)
+				longest, f.finding.text = *held, fmt.Sprintf("The longest of these holds is %s, of %s at %s", units.Nanos(*held), lock.Name, site.Position)
 			}
 			for _, value := range append(figures(site.Hold), figures(site.Wait)...) {
 				all = append(all, *cmp.Or(value, new(0.0)))

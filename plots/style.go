@@ -168,7 +168,7 @@ func (p palette) style(name string) style {
 	case p.lit == nil:
 		colour = slot
 	case !lit:
-		s.color, s.dim = blend(p.muted, p.paper, 0.5), true
+		s.color, s.dim = blend(p.muted, p.paper, 0.4), true
 		return s
 	}
 	s.color = p.series[colour%len(p.series)]

@@ -44,12 +44,12 @@ func (s *source) headThroughput(f *Figure, nameOf func(*results.CellSummary) str
 	var h headline
 	switch {
 	case slices.ContainsFunc(s.cells, func(c *results.CellSummary) bool { return c.Load != nil }): // whose throughput is what was offered
-	case len(distinct(s.cells, implOf)) == 1 && s.RelativeTo == "":
+	case len(distinct(s.cells, implOf)) == 1:
 		h.text = scalingHeadline(s.cells)
 	default:
 		h = s.contestHeadline(judged)
 	}
-	f.finding = h.text
+	f.finding = h
 	s.light(nameOf, byThroughput, h.names...)
 }
 
@@ -74,7 +74,7 @@ func throughputFigure(s *source) (*Figure, error) {
 			f.panels = append(f.panels, s.throughputLines(facet, x, values, nameOf))
 		} else {
 			facet.title = joinTitles(facet.title, where(facet.cells[0], []string{x}))
-			f.panels = append(f.panels, s.rankedBars(facet))
+			f.panels = append(f.panels, s.rankedBars(facet, s.throughputAxis(facet.cells, s.Log)))
 		}
 	}
 	if x == "procs" && slices.ContainsFunc(cells, func(c *results.CellSummary) bool { return c.Oversubscribed }) {

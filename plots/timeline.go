@@ -33,7 +33,7 @@ func timelineFinding(summary *results.Summary) string {
 }
 
 func timelineFigure(s *source) (*Figure, error) {
-	f := &Figure{subject: "Each trial in time order", finding: timelineFinding(s.summary), columns: 1, caption: []string{
+	f := &Figure{subject: "Each trial in time order", finding: headline{text: timelineFinding(s.summary)}, columns: 1, caption: []string{
 		"Each marker is a trial. If throughput moves with the round trip of a cache line between cores, the machine changed, not the lock.",
 	}}
 	s.light(implOf, byThroughput)

@@ -36,11 +36,9 @@ func paretoFront(trades []trade) (front []trade) {
 func (s *source) tradeoffHeadline(metric results.Metric) headline {
 	var trades []trade
 	for _, cell := range s.mainScenario() {
-		cost := cell.Intervals[metric.Name]
-		if cost == nil {
-			return headline{}
+		if cost := cell.Intervals[metric.Name]; cost != nil {
+			trades = append(trades, trade{cell, cost})
 		}
-		trades = append(trades, trade{cell, cost})
 	}
 	if len(trades) < 2 {
 		return headline{}
@@ -48,9 +46,12 @@ func (s *source) tradeoffHeadline(metric results.Metric) headline {
 	front := paretoFront(trades)
 	cheapest, fastest := front[0], front[len(front)-1]
 	h := headline{names: []string{fastest.cell.Impl, cheapest.cell.Impl}}
+	if len(trades) < len(s.mainScenario()) {
+		h.detail = "That is of those that are drawn."
+	}
 	switch at := s.at(fastest.cell); {
 	case len(front) == 1:
-		h.text = fmt.Sprintf("By the medians, %s is best in both throughput and %s%s%s", fastest.cell.Impl, metric.Label, at, caveat(results.Place{CellSummary: fastest.cell}))
+		h.text = fmt.Sprintf("By the medians, %s is best in both throughput and %s%s%s", fastest.cell.Impl, metric.Label, at, caveat(fastest.cell))
 	default:
 		h.text = fmt.Sprintf("By the medians, %s is fastest%s and %s is lowest in %s", fastest.cell.Impl, at, cheapest.cell.Impl, metric.Label)
 	}
@@ -64,7 +65,7 @@ func tradeoffFigure(s *source) (*Figure, error) {
 	}}
 	h := s.tradeoffHeadline(metric)
 	s.light(implOf, byThroughput, h.names...)
-	f.finding = h.text
+	f.finding = h
 	var lacking []*results.CellSummary
 	for _, facet := range facets(s.cells) {
 		var trades []trade
@@ -105,16 +106,21 @@ func (s *source) drawTrades(trades []trade) func(area) {
 			a.StrokeLines(draw.LineStyle{Color: blend(a.muted, a.paper, 0.6), Width: 3}, steps)
 		}
 		var labels []pointLabel
+		var bars []vg.Rectangle
 		for _, t := range trades {
 			style, ops := s.palette.style(t.cell.Impl), t.cell.OpsPerSec
 			labels = append(labels, pointLabel{t.cell.Impl, a.at(t.cost.Median, ops.Median), style})
 			if !style.dim {
 				style.color = blend(style.color, a.paper, 0.4)
-				a.interval(style, a.at(t.cost.Low, ops.Median), a.at(t.cost.High, ops.Median))
-				a.interval(style, a.at(t.cost.Median, ops.Low), a.at(t.cost.Median, ops.High))
+				for _, bar := range []vg.Rectangle{
+					{Min: a.at(t.cost.Low, ops.Median), Max: a.at(t.cost.High, ops.Median)}, {Min: a.at(t.cost.Median, ops.Low), Max: a.at(t.cost.Median, ops.High)},
+				} {
+					a.interval(style, bar.Min, bar.Max)
+					bars = append(bars, bar)
+				}
 			}
 		}
-		a.labelPoints(labels)
+		a.labelPoints(labels, bars)
 		for _, label := range backToFront(labels, func(l pointLabel) style { return l.style }) {
 			label.style.mark(a.Canvas, label.at, markerRadius*1.15)
 		}

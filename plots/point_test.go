@@ -1,0 +1,168 @@
+package plots
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"gonum.org/v1/plot/vg"
+
+	"github.com/lockbench/lockbench/internal/testkit/must"
+	"github.com/lockbench/lockbench/results"
+)
+
+// A lock is how an implementation does at GOMAXPROCS 2. At 1, all do 1000 operations.
+type lock struct {
+	name          string
+	ops, p99, cpu float64
+	starves       bool
+}
+
+func contest(trials int, locks ...lock) *results.Summary {
+	run := &results.Run{Ended: true, Header: results.Header{
+		Plan: results.Plan{Duration: time.Second}, Origin: results.Origin{Host: results.Host{UsableCPUs: 2}, Calibration: results.Calibration{StepNS: 1}, Build: results.Build{Harness: 1}},
+	}}
+	for round := range trials {
+		noise := 1 + float64(round-trials/2)/1000
+		for _, l := range locks {
+			for procs, ops := range []float64{1000, l.ops} {
+				trial := results.Trial{
+					Cell: results.Cell{Impl: l.name, Workload: "w", Procs: procs + 1, Workers: 2}, Round: round, Status: results.OK, Window: time.Second,
+					CPU: time.Duration(ops * l.cpu), Measure: results.Measure{Ops: uint64(ops * noise), LatencyP99: new(l.p99 * noise), MaxStall: time.Millisecond},
+				}
+				if l.starves {
+					trial.Overtaken = time.Second
+				}
+				run.Trials = append(run.Trials, trial)
+			}
+		}
+	}
+	return must.Get(results.Summarize(run))
+}
+
+var mutex = lock{name: "mutex", ops: 1000, p99: 10e3, cpu: 1000}
+
+func TestTitlesSayOnlyWhatTheDataShow(t *testing.T) {
+	fast, alike := lock{name: "spin", ops: 2000, p99: 1e3, cpu: 1000}, lock{name: "spin", ops: 1005, p99: 10e3, cpu: 1000}
+	for _, c := range []struct {
+		kind, want string
+		summary    *results.Summary
+	}{
+		{"throughput", "spin is 2.00× as fast as mutex at GOMAXPROCS 2|", contest(9, mutex, fast)},
+		{"bar", "The data cannot separate spin and mutex at GOMAXPROCS 2|", contest(9, mutex, alike)},
+		{"throughput", "Throughput across GOMAXPROCS|There are too few trials", contest(2, mutex, fast)},
+		{"throughput", "but starves a worker|", contest(9, mutex, lock{name: "spin", ops: 2000, starves: true})},
+		{"throughput", "split by key|Throughput across GOMAXPROCS. cas is clearly the fastest. No drop-in lock clearly beats mutex.", contest(9, mutex, alike, lock{name: "cas", ops: 3000})},
+		{"throughput", "spin is 2.00× as fast at GOMAXPROCS 2 as at 1|", contest(9, fast)},
+		{"tradeoff", "spin is best in both throughput and p99 latency", contest(9, mutex, fast)},
+		{"fairness", "spin starved a worker|", contest(9, mutex, lock{name: "spin", ops: 2000, starves: true})},
+	} {
+		f := must.Get(New(c.kind, c.summary, Options{}))
+		if got := f.title + "|" + f.subtitle; !strings.Contains(got, c.want) {
+			t.Errorf("%s: got %q, want %q", c.kind, got, c.want)
+		}
+	}
+	if f := must.Get(New("bar", contest(9, mutex, fast), Options{Title: "Mine"})); f.title != "Mine" || !strings.HasPrefix(f.subtitle, "spin is 2.00×") {
+		t.Errorf("with a title: %q, %q", f.title, f.subtitle)
+	}
+}
+
+func TestOfManyLinesAFewHaveColoursOfTheirOwn(t *testing.T) {
+	var locks []lock
+	for i, name := range fixedSlots[0][:10] {
+		locks = append(locks, lock{name: name, ops: 1000 + 100*float64(i)})
+	}
+	for want, highlight := range map[string][]string{
+		"aqs-fair aqs-nonfair aqs-rw-fair aqs-rw-nonfair mutex": nil, "aqs-nonfair mutex": {"Mutex", "aqs-nonfair"},
+	} {
+		var lit []string
+		colours := map[string]bool{}
+		for _, end := range must.Get(New("throughput", contest(9, locks...), Options{Highlight: highlight})).panels[0].ends {
+			if !end.style.dim {
+				lit, colours[fmt.Sprint(end.style.color)] = append(lit, end.name), true
+			}
+		}
+		if got := strings.Join(slices.Sorted(slices.Values(lit)), " "); got != want || len(colours) != len(lit) {
+			t.Errorf("%s in %d colours, want %s", got, len(colours), want)
+		}
+	}
+}
+
+func TestRatiosAreToAnImplementationThatNeedNotBeDrawn(t *testing.T) {
+	summary := contest(9, mutex, lock{name: "spin", ops: 2500})
+	ends := must.Get(New("throughput", summary, Options{RelativeTo: "mutex", Impls: []string{"spin"}})).panels[0].ends
+	if len(ends) != 1 || ends[0].y != 2.5 || summary.Cells[3].OpsPerSec.Median != 2500 {
+		t.Errorf("%+v", ends)
+	}
+	for kind, want := range map[string]string{"bar": `did you mean "mutex"`, "latency": "draws no ratios"} {
+		if _, err := New(kind, summary, Options{RelativeTo: "mutx"}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: %v", kind, err)
+		}
+	}
+}
+
+func TestLabelsKeepTheirOrderAndDistance(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 500 {
+		heights := make([]vg.Length, 1+rng.IntN(26))
+		for i := range heights {
+			heights[i] = vg.Length(rng.IntN(6) * rng.IntN(51))
+		}
+		slices.Sort(heights)
+		slices.Reverse(heights)
+		placed := spread(heights, 10, 0, 250)
+		for i, y := range placed {
+			if y < -1e-6 || y > 250+1e-6 || i > 0 && placed[i-1]-y < 10-1e-6 || len(placed) != len(heights) {
+				t.Fatalf("%v became %v", heights, placed)
+			}
+		}
+	}
+	if apart := []vg.Length{90, 50, 10}; !slices.Equal(spread(apart, 10, 0, 100), apart) {
+		t.Error("labels with room were moved")
+	}
+}
+
+func TestTheRecommendationWeighsTailAndCPU(t *testing.T) {
+	good := lock{name: "aqs-nonfair", ops: 1500, p99: 10e3, cpu: 500}
+	for want, summary := range map[string]*results.Summary{
+		"use aqs-nonfair. It is 1.50× as fast as mutex, with no clear change in p99 latency, no clear change in longest stall and 0.50× the CPU": contest(9, mutex, good),
+		"spin is 2.00× as fast as aqs-nonfair, but its CPU per operation is 2.00× that of mutex":                                                 contest(9, mutex, good, lock{name: "spin", ops: 3000, p99: 10e3, cpu: 2000}),
+		"keep mutex. No drop-in replacement is clearly better on the whole. spin is 3.00× as fast as mutex, but its p99 latency is":              contest(9, mutex, lock{name: "spin", ops: 3000, p99: 100e3, cpu: 100}),
+		"keep mutex. No drop-in replacement is clearly better on the whole. spin is 3.00× as fast as mutex, but it starved a worker":             contest(9, mutex, lock{name: "spin", ops: 3000, starves: true}),
+		"If the data can be split by key, cas is 3.00× as fast as mutex":                                                                         contest(9, mutex, lock{name: "cas", ops: 3000}),
+		"If the tail matters most, aqs-fair has 0.10× the p99 latency":                                                                           contest(9, mutex, lock{name: "aqs-fair", ops: 500, p99: 955, cpu: 1000}),
+		"use aqs-nonfair. It is 3.00× as fast as spin":                                                                                           contest(9, good, lock{name: "spin", ops: 500, p99: 10e3, cpu: 1000}),
+		"no recommendation, since too few trials":                                                                                                contest(2, mutex, good),
+	} {
+		if got := recommendations(summary); len(got) != 1 || !strings.Contains(got[0], want) {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestALongReportHasContentsThatLeadSomewhere(t *testing.T) {
+	section := must.Get(NewSection("run", sweep(twoHolds, 100, asIs)))
+	for name, link := range map[string]string{"r.html": `href="#`, "r.md": "](#"} {
+		path := filepath.Join(t.TempDir(), name)
+		must.Get(Report{Sections: []Section{section, section}}.Save(path))
+		text := string(must.Get(os.ReadFile(path)))
+		links := strings.Split(text, link)[1:]
+		for _, rest := range links {
+			if target := rest[:strings.IndexAny(rest, `")`)]; strings.Count(text, `id="`+target+`"`) != 1 {
+				t.Errorf("%s has no one place named %s", name, target)
+			}
+		}
+		if len(links) < 10 || strings.Index(text, "Recommendation") > strings.Index(text, "Contents") {
+			t.Errorf("%s has %d links, or opens with something else", name, len(links))
+		}
+		must.Get(Report{Sections: []Section{{Findings: []string{"short"}}}}.Save(path))
+		if strings.Contains(string(must.Get(os.ReadFile(path))), "Contents") {
+			t.Errorf("a short %s has contents", name)
+		}
+	}
+}
