@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/text/shell"
-	"github.com/lockbench/lockbench/internal/text/texttable"
 	"github.com/lockbench/lockbench/internal/text/units"
+	"github.com/lockbench/lockbench/internal/texttable"
 	"github.com/lockbench/lockbench/results"
 )
 

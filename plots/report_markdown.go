@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/files/atomicfile"
-	"github.com/lockbench/lockbench/internal/text/texttable"
+	"github.com/lockbench/lockbench/internal/texttable"
 )
 
 func (p page) saveMarkdown(path string) error {

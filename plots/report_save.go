@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/files/atomicfile"
-	"github.com/lockbench/lockbench/internal/text/texttable"
+	"github.com/lockbench/lockbench/internal/texttable"
 )
 
 // ReportFormat returns html or md, as path's extension says.

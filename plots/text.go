@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/lockbench/lockbench/internal/text/texttable"
+	"github.com/lockbench/lockbench/internal/texttable"
 )
 
 // Sizes of text, in points.

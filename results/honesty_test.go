@@ -10,8 +10,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lockbench/lockbench/results/internal/summary"
-
 	"github.com/lockbench/lockbench/internal/testkit/must"
 )
 
@@ -66,7 +64,7 @@ func TestGroupsAreWeighted(t *testing.T) {
 		run := steady(map[string]uint64{"a": 1_001_000}, func(t *Trial) {
 			fast, slow := timesOf(66, test.samples), timesOf(122_000, 1000)
 			t.Latency, t.LatencyP99 = slow, new(122e3)
-			t.Groups = []GroupMeasure{{Name: "fast", Weight: test.weight, Measure: Measure{Ops: 1e6, Latency: fast}}, {Name: "slow", Weight: min(test.weight, 1), Measure: Measure{Ops: 1000, Latency: slow}}}
+			t.Groups = []GroupMeasure{{"fast", test.weight, Measure{Ops: 1e6, Latency: fast}}, {"slow", min(test.weight, 1), Measure{Ops: 1000, Latency: slow}}}
 			if test.weight > 0 {
 				t.LatencyP99 = new(66.0)
 			}
@@ -75,7 +73,7 @@ func TestGroupsAreWeighted(t *testing.T) {
 		must.Do(Save(path, run))
 		cell := must.Get(Summarize(run)).Cells[0]
 		for _, p99 := range []*float64{cell.Latency.All.P99, cell.Trials[0].LatencyP99, must.Get(OpenWithoutHistograms(path)).Trials[0].LatencyP99} {
-			if got := summary.OrDash(p99, func(ns float64) string { return fmt.Sprint(ns) }); strings.Replace(got, "-", "withheld", 1) != test.want {
+			if got := orDash(p99, func(ns float64) string { return fmt.Sprint(ns) }); strings.Replace(got, "-", "withheld", 1) != test.want {
 				t.Errorf("%s: a p99 of %s, want %s", name, got, test.want)
 			}
 		}
@@ -116,7 +114,7 @@ func TestEqualLocksSeldomGetAFalseRank(t *testing.T) {
 			}
 			cells = append(cells, cell)
 		}
-		if slices.ContainsFunc(Rankings(cells)[0].Places, func(p Place) bool { return p.Best > 1 }) {
+		if slices.ContainsFunc(rankScenario(cells).Places, func(p Place) bool { return p.Best > 1 }) {
 			wrong++
 		}
 	}
@@ -136,7 +134,7 @@ func TestWhatACoarseClockCannotCarry(t *testing.T) {
 	if best := s.Cells[0]; best.MaxStallNS != nil || best.CPUPerOp != nil || best.Intervals["stall"] != nil || !best.CoarseClock {
 		t.Errorf("%+v", best)
 	}
-	run.Plan.SLO = &SLO{Percentile: 99, Latency: 50 * time.Microsecond}
+	run.Plan.SLO = &SLO{99, 50 * time.Microsecond}
 	if slo := must.Get(Summarize(run)).SLO[0]; slo.MaxRate != nil || slo.Missed != nil || !strings.Contains(slo.Withheld, "cannot judge a latency under 2 ms") {
 		t.Errorf("%+v", slo)
 	}
@@ -147,7 +145,7 @@ func TestAShortWindowWithholdsAndALateTimerWarns(t *testing.T) {
 		t.Cell.Params = map[string]string{"hold": "50us", "hold-mode": "sleep"}
 		t.Delays = []Delay{{Param: "hold", Asked: 50 * time.Microsecond, Took: time.Millisecond}}
 		if t.Cell.Impl == "a" {
-			t.TooShort = &Shortfall{Misses: "a scan", Needs: 5 * time.Second}
+			t.TooShort = &Shortfall{"a scan", 5 * time.Second}
 		}
 	})))
 	wantAll(t, tableOf(s), "a withheld", "too short for a scan", "Use --duration 5s.", "a hold of 50 µs really took 1 ms")
@@ -158,7 +156,7 @@ func TestAShortWindowWithholdsAndALateTimerWarns(t *testing.T) {
 
 func TestTheBackgroundsCPUIsNotTheLocks(t *testing.T) {
 	cell := must.Get(Summarize(steady(map[string]uint64{"a": 1e6}, func(t *Trial) {
-		t.CPU, t.Background = 2*time.Second, &BackgroundMeasure{Goroutines: 8, Work: 1400 * time.Millisecond, CPU: 1500 * time.Millisecond}
+		t.CPU, t.Background = 2*time.Second, &BackgroundMeasure{8, 1400 * time.Millisecond, 1500 * time.Millisecond}
 	}))).Cells[0]
 	if *cell.CPUPerOp != 500 || cell.Background.CPUs.Median != 1.4 {
 		t.Errorf("%v ns an operation, %+v", *cell.CPUPerOp, cell.Background.CPUs)

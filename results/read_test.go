@@ -11,15 +11,13 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/lockbench/lockbench/results/internal/store"
-
 	"github.com/lockbench/lockbench/internal/testkit/must"
 )
 
 // firstRelease is a real file of format 1. Every later release must open it whole.
 func firstRelease() string { return string(must.Get(os.ReadFile("testdata/v1.jsonl"))) }
 
-func parse(text string) (*Run, error) { return store.Read(strings.NewReader(text), true) }
+func parse(text string) (*Run, error) { return read(strings.NewReader(text), true) }
 
 func zipped(text string) string {
 	var out bytes.Buffer
@@ -99,6 +97,19 @@ func TestDamagedAndForeignFilesNameTheCause(t *testing.T) {
 	run.Trials[0].Groups[0].Wait.Read[20] ^= 0xff
 	if _, err := Summarize(run); err == nil || !strings.Contains(err.Error(), "histogram is damaged") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestAFullDiskIsReported(t *testing.T) {
+	full, err := os.OpenFile("/dev/full", os.O_WRONLY, 0)
+	if err != nil {
+		t.Skip("this system has no /dev/full")
+	}
+	w := Writer{&Run{}, full}
+	err = w.Append(Trial{})
+	must.Do(w.Close())
+	if err == nil || len(w.Run.Trials) > 0 {
+		t.Errorf("got %v, and %d trials counted as saved", err, len(w.Run.Trials))
 	}
 }
 

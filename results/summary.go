@@ -1,106 +1,138 @@
 package results
 
 import (
-	"io"
+	"fmt"
+	"runtime"
+	"slices"
 
-	"github.com/lockbench/lockbench/internal/text/texttable"
-	"github.com/lockbench/lockbench/results/internal/export"
-	"github.com/lockbench/lockbench/results/internal/prose"
-	"github.com/lockbench/lockbench/results/internal/rank"
-	"github.com/lockbench/lockbench/results/internal/stats"
-	"github.com/lockbench/lockbench/results/internal/summary"
+	"golang.org/x/sync/errgroup"
 )
 
-// Advice is what a trial of other locks in a user's benchmarks comes to.
-type Advice = summary.Advice
-
-// Figures describe all the workers of a cell, or one group of them.
-type Figures = summary.Figures
-
-// A Timing is percentiles over all of a cell's samples.
-type Timing = summary.Timing
-
-// Percentiles are in nanoseconds. One that the samples or the clock cannot support is nil.
-type Percentiles = summary.Percentiles
-
-// A LoadSummary says how an open loop kept up.
-type LoadSummary = summary.LoadSummary
-
-// An SLOResult brackets the highest rate at which one implementation met the SLO.
-type SLOResult = summary.SLOResult
-
 // A Summary is a run reduced to figures. It is what --format json prints.
-type Summary summary.Summary
+type Summary struct {
+	Format  int  `json:"format"`
+	Partial bool `json:"partial"`
+	Origin
+	Merged     []Origin       `json:"merged,omitempty"`
+	Conditions Conditions     `json:"conditions"`
+	Cells      []*CellSummary `json:"cells"`
+	Skipped    []Skipped      `json:"skipped,omitempty"`
+	SLO        []SLOResult    `json:"slo,omitempty"`
+	Advice     *Advice        `json:"advice,omitempty"`
+	Warnings   []string       `json:"warnings"`
 
-func (s *Summary) data() *summary.Summary { return (*summary.Summary)(s) }
+	Run *Run `json:"-"`
+	// ShowWait makes tables give the wait for the lock in place of latency.
+	ShowWait bool `json:"-"`
+}
 
 // A CellSummary is the figures of one cell. A cell that failed has none.
-type CellSummary = summary.CellSummary
+type CellSummary struct {
+	Cell
+	Status         Status `json:"status"`
+	Evidence       string `json:"evidence,omitempty"`
+	TrialCount     int    `json:"trials"`
+	Oversubscribed bool   `json:"oversubscribed"`
+	Fit            Fit    `json:"fit,omitempty"`
+	Figures
+	Background  *BackgroundSummary `json:"background,omitempty"`
+	CPUPerOp    *float64           `json:"cpu_ns_per_op"`
+	AllocsPerOp *float64           `json:"allocs_per_op"`
+	// HoldNS and ThinkNS are what the work, or the sleep, really took.
+	HoldNS  *float64 `json:"achieved_hold_ns,omitempty"`
+	ThinkNS *float64 `json:"achieved_think_ns,omitempty"`
+	// SchedulerBound means that the window was too short for every worker to get
+	// its turns, so that fairness describes Go's scheduler as much as the lock.
+	SchedulerBound bool `json:"scheduler_bound,omitempty"`
+	// CoarseClock means that times too short for the clock were withheld.
+	CoarseClock bool `json:"coarse_clock,omitempty"`
+	// Intervals give the uncertainty of the other metrics, by name.
+	Intervals map[string]*Estimate `json:"intervals,omitempty"`
+	Groups    []GroupSummary       `json:"groups,omitempty"`
+	States    []string             `json:"states,omitempty"`
+	// Delays are the medians of the holds and timeouts that a timer ended.
+	Delays []Delay `json:"delays,omitempty"`
+	// Metrics are what a Go benchmark reports beside its time and allocations, by unit.
+	Metrics map[string]*Estimate `json:"metrics,omitempty"`
+	// VsOriginal is the throughput of a Go benchmark with another lock, as a multiple of its own.
+	VsOriginal *float64 `json:"vs_original,omitempty"`
+
+	source   int     // of the first trial
+	slowdown float64 // of hold and think work, against its calibration
+}
 
 // A BackgroundSummary is the work of the goroutines that only compute.
-type BackgroundSummary = summary.BackgroundSummary
+type BackgroundSummary struct {
+	Goroutines int       `json:"goroutines"`
+	CPUs       *Estimate `json:"cpus"` // work done, as a number of CPUs at the calibrated speed
+}
 
 // A GroupSummary is the figures of one worker group.
-type GroupSummary = summary.GroupSummary
+type GroupSummary struct {
+	Name    string `json:"name"`
+	Workers int    `json:"workers"`
+	Figures
+}
 
 // Summarize reduces a run to figures. It fails only on a damaged histogram.
 func Summarize(run *Run) (*Summary, error) {
-	s, err := summary.Summarize(run)
+	cells := slices.DeleteFunc(run.ByCell(), func(c CellTrials) bool { return len(c.Trials) == 0 })
+	s := &Summary{
+		Format: Format, Partial: run.Partial(), Origin: run.Origin, Merged: run.Merged, Run: run,
+		Conditions: ConditionsOf(run.Trials), Skipped: run.Plan.Skipped, Cells: make([]*CellSummary, len(cells)),
+	}
+	var group errgroup.Group
+	lanes := runtime.GOMAXPROCS(0)
+	for lane := range lanes {
+		group.Go(func() (err error) {
+			var p pooler
+			for i := lane; i < len(cells); i += lanes {
+				s.Cells[i], err = p.summarizeCell(run, cells[i])
+				if err != nil {
+					return fmt.Errorf("%s: %w; restore the file, or measure again", cells[i].Cell, err)
+				}
+			}
+			return nil
+		})
+	}
+	err := group.Wait()
 	if err != nil {
 		return nil, err
 	}
-	rank.CompareWithOriginals(s)
-	return (*Summary)(s), nil
+	s.SLO = s.sloResults()
+	s.compareWithOriginals()
+	s.Warnings = s.warnings()
+	return s, nil
+}
+
+func medianOf(metric Metric, trials []*Trial) *float64 {
+	if values := metric.Values(trials); len(values) > 0 {
+		return new(Median(values))
+	}
+	return nil
 }
 
 // Failures returns the cells that violated exclusion, hung or crashed.
-func (s *Summary) Failures() []*CellSummary { return s.data().Failures() }
+func (s *Summary) Failures() []*CellSummary {
+	return slices.DeleteFunc(slices.Clone(s.Cells), func(c *CellSummary) bool { return c.Status == OK })
+}
 
 // CellsOf returns the cells that the summaries describe.
-func CellsOf(summaries []*CellSummary) []Cell { return summary.CellsOf(summaries) }
+func CellsOf(summaries []*CellSummary) []Cell {
+	cells := make([]Cell, len(summaries))
+	for i, summary := range summaries {
+		cells[i] = summary.Cell
+	}
+	return cells
+}
 
-// An Estimate is a median over trials, with an interval that assumes nothing
-// about their distribution.
-type Estimate = stats.Estimate
+// MainLatency returns the latency of all operations or, for a queue, of items
+// from put to take, which is what LatencyP99 and an SLO go by as well.
+func (c *CellSummary) MainLatency() Percentiles {
+	if c.isQueue() {
+		return c.Latency.Read
+	}
+	return c.Latency.All
+}
 
-// NewEstimate summarizes values. It returns nil if there are none.
-func NewEstimate(values []float64) *Estimate { return stats.NewEstimate(values) }
-
-// Median returns the middle of values, or 0 if there are none.
-func Median(values []float64) float64 { return stats.Median(values) }
-
-// TrialsToRank returns the fewest trials of each with which some implementations can be told apart.
-func TrialsToRank(rivals int) int { return stats.TrialsToRank(rivals) }
-
-// Remarks returns the lines that go under the tables: how to read them, what
-// failed, and what was skipped.
-func (s *Summary) Remarks() (remarks []string) { return prose.Remarks(s.data()) }
-
-// DescribeSkipped returns a line for each reason to skip.
-func DescribeSkipped(skipped []Skipped) (lines []string) { return prose.DescribeSkipped(skipped) }
-
-// Provenance says in a line what measured the run, and how.
-func (s *Summary) Provenance() string { return prose.Provenance(s.data()) }
-
-// Tables lays the summary out with a ranked table for each scenario.
-func (s *Summary) Tables() []texttable.Table { return prose.Tables(s.data()) }
-
-// WriteTable prints the summary for a terminal.
-func (s *Summary) WriteTable(w io.Writer) error { return export.WriteTable(s.data(), w) }
-
-// WriteMarkdown prints the same tables as WriteTable, in Markdown.
-func (s *Summary) WriteMarkdown(w io.Writer) error { return export.WriteMarkdown(s.data(), w) }
-
-// WriteJSON prints the summary as one JSON object.
-func (s *Summary) WriteJSON(w io.Writer) error { return export.WriteJSON(s.data(), w) }
-
-// WriteCSV prints a row for each cell and for each of its worker groups. A
-// figure that is not known is an empty field.
-func (s *Summary) WriteCSV(w io.Writer) error { return export.WriteCSV(s.data(), w) }
-
-// WriteBenchfmt prints a line for each trial in Go's benchmark format, for benchstat.
-func (s *Summary) WriteBenchfmt(w io.Writer) error { return export.WriteBenchfmt(s.data(), w) }
-
-// WriteHlog prints each cell's histograms as an HDR histogram log, tagged as in
-// "impl=mutex/procs=2/wait/read". Values are nanoseconds.
-func (s *Summary) WriteHlog(w io.Writer) error { return export.WriteHlog(s.data(), w) }
+func (c Cell) isQueue() bool { return c.Value("kind") == "queue" }

@@ -20,9 +20,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/perf/benchfmt"
 
-	"github.com/lockbench/lockbench/results/internal/hist"
-
 	"github.com/lockbench/lockbench/internal/testkit/must"
+	"github.com/lockbench/lockbench/results/internal/hist"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden files")
@@ -52,7 +51,7 @@ func TestHistogramsAgreeWithTheLibrary(t *testing.T) {
 		t.Error("the library reads our encoding differently")
 	}
 	theirs := must.Get(base64.StdEncoding.AppendDecode(nil, must.Get(h.Encode(hdr.V2CompressedEncodingCookieBase))))
-	d := must.Get(new(hist.Pooler).Pool([]hist.Weighted{{Histogram: ours, Weight: 1}, {Histogram: theirs, Weight: 1}}))
+	d := must.Get(new(hist.Pooler).Pool([]hist.Weighted{{Encoded: ours, Weight: 1}, {Encoded: theirs, Weight: 1}}))
 	for _, percentile := range []float64{1, 50, 90, 99, 99.9} {
 		if got, want := *d.Percentile(percentile), float64(h.ValueAtPercentile(percentile)); got != want {
 			t.Errorf("p%v is %v, want %v", percentile, got, want)
@@ -113,7 +112,7 @@ func TestOnlyWhatTheDataSeparateIsRanked(t *testing.T) {
 		"No winner: it takes 4 trials to rank 2, so raise --trials.": {"a": {500, 500, 500}, "mutex": slow},
 		"No winner: the data cannot separate a and b.":               {"a": {1011, 1012, 1013, 1014}, "b": {1001, 1002, 1003, 1004}},
 	} {
-		if got := Rankings(must.Get(Summarize(runOf(throughputs))).Cells)[0].Verdict(); got != want {
+		if got := rankScenario(must.Get(Summarize(runOf(throughputs))).Cells).Verdict(); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
@@ -146,8 +145,8 @@ func TestLevelsAreNotBridgedByStrays(t *testing.T) {
 func TestMerge(t *testing.T) {
 	shard := func(index int, cpu string) Part {
 		run := runOf(map[string][]uint64{"a": {1, 2}})
-		run.Shard, run.Host.CPU = Shard{Index: index, Count: 3, Plan: "plan"}, cpu
-		return Part{Name: "file", Run: run}
+		run.Shard, run.Host.CPU = Shard{index, 3, "plan"}, cpu
+		return Part{"file", run}
 	}
 	merged, warnings, err := Merge([]Part{shard(3, "AMD"), shard(1, "Intel"), shard(1, "Intel"), shard(1, "AMD")})
 	if err != nil {

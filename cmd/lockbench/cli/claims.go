@@ -13,8 +13,8 @@ import (
 
 	"github.com/lockbench/lockbench/cmd/lockbench/internal/claims"
 	"github.com/lockbench/lockbench/internal/text/names"
-	"github.com/lockbench/lockbench/internal/text/texttable"
 	"github.com/lockbench/lockbench/internal/text/units"
+	"github.com/lockbench/lockbench/internal/texttable"
 	"github.com/lockbench/lockbench/plots"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner"

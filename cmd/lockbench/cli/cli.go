@@ -14,7 +14,7 @@ import (
 	"github.com/panjf2000/ants/v2"
 
 	"github.com/lockbench/lockbench/impls"
-	"github.com/lockbench/lockbench/internal/text/texttable"
+	"github.com/lockbench/lockbench/internal/texttable"
 	"github.com/lockbench/lockbench/runner"
 )
 

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/text/texttable"
 	"github.com/lockbench/lockbench/internal/text/units"
+	"github.com/lockbench/lockbench/internal/texttable"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner"
 )

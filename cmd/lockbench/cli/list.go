@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/impls"
-	"github.com/lockbench/lockbench/internal/text/texttable"
+	"github.com/lockbench/lockbench/internal/texttable"
 	"github.com/lockbench/lockbench/workloads"
 )
 

@@ -3,7 +3,7 @@ package cli
 import (
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/text/texttable"
+	"github.com/lockbench/lockbench/internal/texttable"
 )
 
 type listedLock struct {

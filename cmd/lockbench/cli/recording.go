@@ -13,7 +13,7 @@ import (
 	"github.com/lockbench/lockbench/internal/program/recording"
 	"github.com/lockbench/lockbench/internal/text/names"
 	"github.com/lockbench/lockbench/internal/text/shell"
-	"github.com/lockbench/lockbench/internal/text/texttable"
+	"github.com/lockbench/lockbench/internal/texttable"
 	"github.com/lockbench/lockbench/results"
 )
 

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/internal/text/shell"
-	"github.com/lockbench/lockbench/internal/text/texttable"
 	"github.com/lockbench/lockbench/internal/text/units"
+	"github.com/lockbench/lockbench/internal/texttable"
 	"github.com/lockbench/lockbench/plots"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner"

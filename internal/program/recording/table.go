@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/text/texttable"
 	"github.com/lockbench/lockbench/internal/text/units"
+	"github.com/lockbench/lockbench/internal/texttable"
 )
 
 const (

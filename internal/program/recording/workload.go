@@ -9,8 +9,8 @@ import (
 
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/text/names"
-	"github.com/lockbench/lockbench/internal/text/texttable"
 	"github.com/lockbench/lockbench/internal/text/units"
+	"github.com/lockbench/lockbench/internal/texttable"
 )
 
 // Workload writes a workload file that stands for one of the locks.

@@ -8,16 +8,6 @@ import (
 	"golang.org/x/perf/benchmath"
 )
 
-// Jain is 1 when all counts are equal, and 1/n when one of n has everything.
-func Jain(counts []uint64) (float64, bool) {
-	var sum, squares float64
-	for _, count := range counts {
-		sum += float64(count)
-		squares += float64(count) * float64(count)
-	}
-	return sum * sum / max(1, squares*float64(len(counts))), sum > 0
-}
-
 const (
 	confidence = 0.95
 	// negligible is a difference too small to rank by: building the same source
@@ -25,31 +15,17 @@ const (
 	negligible = 0.02
 )
 
-// An Estimate is a median over trials, with an interval that assumes nothing
-// about their distribution.
-type Estimate struct {
-	Median float64 `json:"median"`
-	Low    float64 `json:"low"`
-	High   float64 `json:"high"`
-	// Confidence is at least 0.95 from six trials on. With fewer, the interval
-	// is the whole range, and this says how little that is worth.
-	Confidence float64 `json:"confidence"`
-}
-
 func sample(values []float64) *benchmath.Sample {
 	return benchmath.NewSample(slices.Clone(values), &benchmath.DefaultThresholds) // NewSample sorts
 }
 
-// NewEstimate summarizes values. It returns nil if there are none.
-func NewEstimate(values []float64) *Estimate {
-	if len(values) == 0 {
-		return nil
-	}
+// Interval returns the median of some values, an interval around it, and how sure that is.
+func Interval(values []float64) (median, low, high, sureness float64) {
 	summary := benchmath.AssumeNothing.Summary(sample(values), confidence)
 	if math.IsInf(summary.Lo, 0) || math.IsInf(summary.Hi, 0) {
-		return &Estimate{summary.Center, slices.Min(values), slices.Max(values), 1 - math.Pow(0.5, float64(len(values)-1))}
+		return summary.Center, slices.Min(values), slices.Max(values), 1 - math.Pow(0.5, float64(len(values)-1))
 	}
-	return &Estimate{summary.Center, summary.Lo, summary.Hi, summary.Confidence}
+	return summary.Center, summary.Lo, summary.Hi, summary.Confidence
 }
 
 // Median returns the middle of values, or 0 if there are none.
@@ -61,9 +37,9 @@ func Median(values []float64) float64 {
 	return (sorted[len(sorted)/2] + sorted[(len(sorted)-1)/2]) / 2
 }
 
-// PairErrorRate shares the error rate among all pairs of some rivals, so that equal
+// pairErrorRate shares the error rate among all pairs of some rivals, so that equal
 // ones get any false rank in under 5% of runs, however many there are.
-func PairErrorRate(rivals int) float64 {
+func pairErrorRate(rivals int) float64 {
 	return (1 - confidence) / float64(max(1, rivals*(rivals-1)/2))
 }
 
@@ -79,15 +55,16 @@ func chanceOfNoOverlap(n, m int) float64 {
 // TrialsToRank returns the fewest trials of each with which some implementations can be told apart.
 func TrialsToRank(rivals int) int {
 	trials := 1
-	for chanceOfNoOverlap(trials, trials) >= PairErrorRate(rivals) {
+	for chanceOfNoOverlap(trials, trials) >= pairErrorRate(rivals) {
 		trials++
 	}
 	return trials
 }
 
-// Separable reports whether two sets of trials differ, by a Mann-Whitney test
-// at the given error rate, and by more than a negligible amount.
-func Separable(a, b []float64, errorRate float64) bool {
+// Separable reports whether the trials of two of some rivals differ, by a
+// Mann-Whitney test, and by more than a negligible amount.
+func Separable(a, b []float64, rivals int) bool {
+	errorRate := pairErrorRate(rivals)
 	if chanceOfNoOverlap(len(a), len(b)) >= errorRate {
 		return false
 	}
@@ -100,4 +77,14 @@ func Separable(a, b []float64, errorRate float64) bool {
 	// With tied values the library's answer depends on the order of its arguments.
 	x, y := sample(a), sample(b)
 	return benchmath.AssumeNothing.Compare(x, y).P < errorRate && benchmath.AssumeNothing.Compare(y, x).P < errorRate
+}
+
+// Jain is 1 when all counts are equal, and 1/n when one of n has everything.
+func Jain(counts []uint64) (float64, bool) {
+	var sum, squares float64
+	for _, count := range counts {
+		sum += float64(count)
+		squares += float64(count) * float64(count)
+	}
+	return sum * sum / max(1, squares*float64(len(counts))), sum > 0
 }

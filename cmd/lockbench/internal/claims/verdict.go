@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lockbench/lockbench/internal/text/texttable"
 	"github.com/lockbench/lockbench/internal/text/units"
+	"github.com/lockbench/lockbench/internal/texttable"
 	"github.com/lockbench/lockbench/results"
 )
 
