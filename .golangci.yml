@@ -1,13 +1,140 @@
 version: "2"
 linters:
   default: standard
-  enable: [bodyclose, copyloopvar, errorlint, gocritic, misspell, nilerr, revive, unconvert, unparam]
+  enable: [bodyclose, copyloopvar, depguard, errorlint, gocritic, misspell, nilerr, revive, unconvert, unparam]
   settings:
     errcheck:
       # Closing a file that was only read, and removing scratch files, cannot lose anything.
       exclude-functions: [(*os.File).Close, os.Remove, os.RemoveAll]
+    gocritic:
+      enabled-checks: [initClause]
     staticcheck:
       checks: [all, -QF1001, -QF1008]
+    # Who may import whom; docs/architecture.md draws it. A rule with "allow" lists all that its files may take
+    # from this module. "$" ends the name of a single package. Tests may import anything.
+    depguard:
+      rules:
+        # Words and numbers for people depend on nothing else here.
+        text-needs-nothing-else:
+          files: ["${base-path}/internal/text/**", "${base-path}/internal/texttable/*", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/lockbench/lockbench/internal/text
+          deny: [{pkg: github.com/lockbench/lockbench, desc: "words and numbers for people depend on nothing else here"}]
+        # The ways to the processor and to other processes depend on nothing else here.
+        system-needs-nothing-else:
+          files: ["${base-path}/internal/system/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/lockbench/lockbench/internal/system
+          deny: [{pkg: github.com/lockbench/lockbench, desc: "the ways to the processor and to other processes depend on nothing else here"}]
+        # Reading and writing files knows none of the formats that use it.
+        files-know-no-format-of-ours:
+          files: ["${base-path}/internal/files/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/lockbench/lockbench/internal/files
+            - github.com/lockbench/lockbench/internal/text
+          deny: [{pkg: github.com/lockbench/lockbench, desc: "reading and writing files knows none of the formats that use it"}]
+        # A lock package is an ordinary library that knows no harness.
+        a-lock-is-a-library:
+          files: ["${base-path}/impls/*/**", "!${base-path}/impls/locktest/*", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/lockbench/lockbench/impls/
+            - github.com/lockbench/lockbench/internal/system
+          deny: [{pkg: github.com/lockbench/lockbench, desc: "a lock package is an ordinary library that knows no harness"}]
+        # The catalogue describes locks, and knows nothing of measuring them.
+        the-catalogue-knows-no-harness:
+          files: ["${base-path}/impls/*.go", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/lockbench/lockbench/impls/
+            - github.com/lockbench/lockbench/internal/text
+            - github.com/lockbench/lockbench/internal/files
+            - github.com/lockbench/lockbench/internal/system
+          deny: [{pkg: github.com/lockbench/lockbench, desc: "the catalogue describes locks, and knows nothing of measuring them"}]
+        # Measuring and reporting meet only in results, so it imports neither.
+        results-come-first:
+          files: ["${base-path}/results/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/lockbench/lockbench/results/internal
+            - github.com/lockbench/lockbench/internal/text
+            - github.com/lockbench/lockbench/internal/files
+            - github.com/lockbench/lockbench/internal/system
+          deny: [{pkg: github.com/lockbench/lockbench, desc: "measuring and reporting meet only in results, so it imports neither"}]
+        # A workload says what to do, and knows no implementation and no runner.
+        workloads-only-describe:
+          files: ["${base-path}/workloads/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/lockbench/lockbench/results$
+            - github.com/lockbench/lockbench/internal/text
+            - github.com/lockbench/lockbench/internal/files
+            - github.com/lockbench/lockbench/internal/system
+          deny: [{pkg: github.com/lockbench/lockbench, desc: "a workload says what to do, and knows no implementation and no runner"}]
+        # Work on users' programs gives trials, and does not run plans, judge or draw.
+        programs-feed-the-runner:
+          files: ["${base-path}/internal/program/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/lockbench/lockbench$
+            - github.com/lockbench/lockbench/impls
+            - github.com/lockbench/lockbench/internal/program
+            - github.com/lockbench/lockbench/results$
+            - github.com/lockbench/lockbench/internal/text
+            - github.com/lockbench/lockbench/internal/files
+            - github.com/lockbench/lockbench/internal/system
+          deny: [{pkg: github.com/lockbench/lockbench, desc: "work on users' programs gives trials, and does not run plans, judge or draw"}]
+        # The runner writes results, and does not judge or draw them.
+        the-runner-only-measures:
+          files: ["${base-path}/runner/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/lockbench/lockbench/impls
+            - github.com/lockbench/lockbench/workloads
+            - github.com/lockbench/lockbench/results$
+            - github.com/lockbench/lockbench/runner
+            - github.com/lockbench/lockbench/internal/program/suite
+            - github.com/lockbench/lockbench/internal/text
+            - github.com/lockbench/lockbench/internal/files
+            - github.com/lockbench/lockbench/internal/system
+          deny: [{pkg: github.com/lockbench/lockbench, desc: "the runner writes results, and does not judge or draw them"}]
+        # Figures are made from saved results and recordings alone.
+        plots-only-read:
+          files: ["${base-path}/plots/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/lockbench/lockbench/results$
+            - github.com/lockbench/lockbench/internal/program/recording
+            - github.com/lockbench/lockbench/internal/text
+            - github.com/lockbench/lockbench/internal/files
+            - github.com/lockbench/lockbench/internal/system
+          deny: [{pkg: github.com/lockbench/lockbench, desc: "figures are made from saved results and recordings alone"}]
+        # The gate measures and judges; the command draws.
+        the-gate-does-not-draw:
+          files: ["${base-path}/ci/**", "!${base-path}/ci/internal/slowed/*", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/lockbench/lockbench/ci
+            - github.com/lockbench/lockbench/runner$
+            - github.com/lockbench/lockbench/results$
+            - github.com/lockbench/lockbench/workloads
+            - github.com/lockbench/lockbench/internal/program
+            - github.com/lockbench/lockbench/internal/text
+            - github.com/lockbench/lockbench/internal/files
+            - github.com/lockbench/lockbench/internal/system
+          deny: [{pkg: github.com/lockbench/lockbench, desc: "the gate measures and judges; the command draws"}]
+        only-the-command-parses-flags:
+          files: [$all, "!${base-path}/cmd/**"]
+          deny: [{pkg: github.com/spf13, desc: "flags belong to cmd/lockbench/cli"}]
+        only-plots-draws:
+          files: [$all, "!${base-path}/plots/**"]
+          deny: [{pkg: gonum.org/v1/plot, desc: "drawing belongs to plots"}]
+        testkit-is-for-tests:
+          files: [$all, "!$test", "!${base-path}/internal/testkit/**"]
+          deny: [{pkg: github.com/lockbench/lockbench/internal/testkit, desc: "test support stays out of the product"}]
 formatters:
   enable: [gofmt]
 issues:

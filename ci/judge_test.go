@@ -254,3 +254,22 @@ func TestASlowdownOfJustTheThresholdSeldomPasses(t *testing.T) {
 		t.Errorf("it passed %d of 400 gates", passed)
 	}
 }
+
+func FuzzThresholds(f *testing.F) {
+	f.Add("throughput: 5%\np99-wait: 50%\ncells:\n  - &a {impl: lock0, procs: 2, throughput: 10%, p99-wait: off}\n  - {<<: *a, group: janitor, starvation: on}\n")
+	f.Add(`{"cpu": 0.1, "cells": [{"hold": "1us", "workload": "a\/b", "cpu": "off"}]}`)
+	base, changed := newMachine(1, 0).interleaved(2, 1)
+	f.Fuzz(func(t *testing.T, text string) {
+		path := filepath.Join(t.TempDir(), "gate.yaml")
+		must.Do(os.WriteFile(path, []byte(text), 0o666))
+		policy, err := NewPolicy(nil, 0, path)
+		if err == nil {
+			_, err = Compare(base, changed, policy)
+			if err != nil && err.Error() == "" {
+				t.Error("an error says nothing")
+			}
+		} else if !strings.Contains(err.Error(), "gate.yaml") {
+			t.Errorf("the error does not name the file: %v", err)
+		}
+	})
+}
