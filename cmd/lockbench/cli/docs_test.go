@@ -21,6 +21,7 @@ var (
 	// A block of YAML whose first line is "# name.yaml" is a file that commands may use.
 	documentedFile    = regexp.MustCompile("(?s)```yaml\n(# (\\S+\\.yaml)\n.*?)```")
 	documentedCommand = regexp.MustCompile(`(?m)^ *(?:\$ |go run \./cmd/)?(lockbench [a-z][^#|>\n]*)`)
+	tabledCommand     = regexp.MustCompile("\\| `(lockbench [^`]*)` \\|\n")
 	commandBlock      = regexp.MustCompile("(?s)```(?:sh|console)\n.*?```")
 )
 
@@ -98,6 +99,9 @@ func addExampleModule(t *testing.T, dir string) {
 func TestDocumentedCommandsRun(t *testing.T) {
 	text, dir := manual(), t.TempDir()
 	lines := strings.Join(commandBlock.FindAllString(text, -1), "\n")
+	for _, row := range tabledCommand.FindAllStringSubmatch(text, -1) {
+		lines += "\n" + row[1]
+	}
 	for _, cmd := range allCommands() {
 		lines += "\n" + cmd.Example
 		if cmd.Example == "" {
