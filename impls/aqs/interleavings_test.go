@@ -33,7 +33,7 @@ func TestExplorerCatchesPlantedFaults(t *testing.T) {
 		{"no propagation", "acquire.go", "next.wake()", "", "racing-releases"},
 		{"a cancel swallows a wake-up", "queue.go", "n.next.Load().wake()", "", "cancel-against-release"},
 		{"a quitter stays at the tail", "queue.go", "\tq.trim()", "", "large-request-cancels"},
-		{"a signal is spent on a quitter", "cond.go", "signalled) {\n\t\treturn false", "signalled) {\n\t\treturn true", "signal-against-cancel"},
+		{"a signal is spent on a quitter", "cond.go", "!claimed {\n\t\treturn false", "!claimed {\n\t\treturn true", "signal-against-cancel"},
 		{"a signal ignores a quitter ahead", "cond.go", "before.status.Load() == cancelled", "before == nil", "signal-behind-a-quitter"},
 		{"no wake-up for the other mode", "acquire.go", "r.shared != nil || next", "r.shared != nil && next", "shared-before-exclusive"},
 		{"a quitter leaves its mark", "queue.go", "q.uncount(!unclaimed)", "q.uncount(!unclaimed && false)", "starving-mutex-cancels"},
