@@ -122,6 +122,7 @@ func byGroup(cells []*results.CellSummary) (parts []*results.CellSummary) {
 			}
 			part := *cell
 			part.Cell, part.Figures = cell.With("group", group.Name), group.Figures
+			part.Workers = group.Workers
 			parts = append(parts, &part)
 		}
 	}

@@ -18,6 +18,7 @@ type headline struct {
 }
 
 // rankings ranks some cells by the standard of proof of the whole run, so that a figure agrees with the tables.
+// It leaves out those that finished nothing, against which there is no ratio.
 func rankings(summary *results.Summary, cells []*results.CellSummary) (found []results.Ranking) {
 	drawn := map[*results.CellSummary]bool{}
 	for _, cell := range cells {
@@ -25,7 +26,7 @@ func rankings(summary *results.Summary, cells []*results.CellSummary) (found []r
 	}
 	for _, r := range results.Rankings(summary.Cells) {
 		enough := len(r.Places) > 0 && r.Places[0].TrialCount >= results.TrialsToRank(len(r.Places))
-		r.Places = slices.DeleteFunc(r.Places, func(p results.Place) bool { return !drawn[p.CellSummary] })
+		r.Places = slices.DeleteFunc(r.Places, func(p results.Place) bool { return !drawn[p.CellSummary] || p.OpsPerSec.Median == 0 })
 		if enough && len(r.Places) > 1 {
 			found = append(found, r)
 		}
@@ -50,11 +51,11 @@ func (s *source) contestHeadline(cells []*results.CellSummary) headline {
 	contests := rankings(s.summary, cells)
 	switch len(contests) {
 	case 0:
-		return headline{detail: "There are too few trials or figures to name a winner."}
+		return headline{detail: "No winner can be named: that takes two with figures, and enough trials."}
 	case 1:
 		return s.describeContest(contests[0])
 	}
-	return describeContests(contests)
+	return s.describeContests(contests)
 }
 
 func superlative(r results.Ranking) string {
@@ -71,49 +72,80 @@ func describeMargin(r results.Ranking, a, b results.Place) string {
 	return fmt.Sprintf("%s has a %s of %s against %s for %s", a.Impl, r.Metric.Label, r.Metric.Format(a.Score), r.Metric.Format(b.Score), b.Impl)
 }
 
-func caveat(p *results.CellSummary) string {
+// failedSomewhere reports whether an implementation hung, crashed or broke exclusion anywhere in the run.
+func (s *source) failedSomewhere(impl string) bool {
+	return slices.ContainsFunc(s.summary.Failures(), func(c *results.CellSummary) bool { return c.Impl == impl })
+}
+
+// caveat is what a reader must know of a cell that a title praises.
+func (s *source) caveat(c *results.CellSummary) string {
 	switch {
-	case p.Starved:
+	case s.failedSomewhere(c.Impl):
+		return ", but failed in another cell"
+	case c.Starved:
 		return ", but starves a worker"
-	case p.Fit == results.SplitByKey:
+	case c.Fit == results.SplitByKey:
 		return ", if the data can be split by key"
 	}
 	return ""
+}
+
+// clearlyAhead returns the best of some places that the data put ahead of base. It need not be the first, which may be noisy.
+func clearlyAhead(places []results.Place, base results.Place) (results.Place, bool) {
+	for _, p := range places {
+		if p.Impl == base.Impl {
+			break
+		}
+		if !p.TiedWith(base) {
+			return p, true
+		}
+	}
+	return results.Place{}, false
 }
 
 func (s *source) describeContest(r results.Ranking) headline {
 	leaders, rest := r.Leaders()
 	first, at := leaders[0], s.at(r.Cell())
 	base, hasBase := r.Find(cmp.Or(s.RelativeTo, reference(s.cells)))
+	var challenger results.Place
+	if hasBase {
+		challenger, _ = clearlyAhead(r.Places, base)
+	}
 	switch {
+	case challenger.CellSummary != nil:
+		first = challenger
 	case len(rest) == 0 && len(leaders) == 2:
 		return headline{text: fmt.Sprintf("The data cannot separate %s and %s%s", first.Impl, leaders[1].Impl, at)}
 	case len(rest) == 0:
 		return headline{text: "No implementation is clearly " + superlative(r) + at}
-	case hasBase && len(leaders) > 1 && (base.Impl == first.Impl || base.TiedWith(first)):
-		return headline{text: "Nothing clearly beats " + base.Impl + at}
-	case !hasBase || base.Impl == first.Impl:
+	case hasBase && len(leaders) > 1:
+		return headline{text: "Nothing drawn here clearly beats " + base.Impl + at}
+	default:
 		base = rest[0]
 	}
-	h := headline{describeMargin(r, first, base) + at + caveat(first.CellSummary), first.Impl + " is clearly the " + superlative(r) + ".", []string{first.Impl}}
-	if len(leaders) > 1 {
+	h := headline{text: describeMargin(r, first, base) + at + s.caveat(first.CellSummary), names: []string{first.Impl}}
+	switch {
+	case len(leaders) == 1:
+		h.detail = first.Impl + " is clearly the " + superlative(r) + "."
+	case slices.Contains(results.Names(leaders), first.Impl):
 		h.detail = first.Impl + " ties for " + superlative(r) + " with " + units.Plural(len(leaders)-1, "other") + "."
 	}
-	if first.Fit == results.DropIn || base.Fit != results.DropIn {
+	dropIns := slices.DeleteFunc(slices.Clone(r.Places), func(p results.Place) bool { return p.Fit != results.DropIn })
+	if first.Fit == results.DropIn || base.Fit != results.DropIn || len(dropIns) < 2 {
 		return h
 	}
-	best := r.Places[slices.IndexFunc(r.Places, func(p results.Place) bool { return p.Fit == results.DropIn })]
-	if best.Impl == base.Impl || best.TiedWith(base) {
-		h.detail += " No drop-in lock clearly beats " + base.Impl + "."
+	best, found := clearlyAhead(dropIns, base)
+	if !found {
+		h.detail += " No drop-in lock here clearly beats " + base.Impl + "."
 		return h
 	}
-	h.detail += " Of drop-in locks, " + describeMargin(r, best, base) + caveat(best.CellSummary) + "."
+	h.detail += " Of drop-in locks, " + describeMargin(r, best, base) + s.caveat(best.CellSummary) + "."
 	h.names = append(h.names, best.Impl)
 	return h
 }
 
 // describeContests names those that win most often.
-func describeContests(contests []results.Ranking) (h headline) {
+func (s *source) describeContests(contests []results.Ranking) (h headline) {
 	var winners []results.Place
 	for _, r := range contests {
 		if leaders, _ := r.Leaders(); len(leaders) == 1 {
@@ -132,8 +164,13 @@ func describeContests(contests []results.Ranking) (h headline) {
 		if i == 0 {
 			clause = fmt.Sprintf("%s is clearly %s in %d of %d scenarios", won[0].Impl, superlative(contests[0]), len(won), len(contests))
 		}
-		if slices.ContainsFunc(won, func(p results.Place) bool { return p.Starved }) {
+		switch {
+		case s.failedSomewhere(won[0].Impl):
+			clause += " (failing elsewhere)"
+		case slices.ContainsFunc(won, func(p results.Place) bool { return p.Starved }):
 			clause += " (starving a worker)"
+		case won[0].Fit == results.SplitByKey:
+			clause += " (split by key)"
 		}
 		clauses, h.names = append(clauses, clause), append(h.names, won[0].Impl)
 	}
@@ -149,6 +186,9 @@ func scalingHeadline(cells []*results.CellSummary) string {
 	var gains, losses, lines int
 	var text string
 	for _, line := range results.GroupBy(cells, func(c *results.CellSummary) string { return c.Scenario("procs") + c.Impl }) {
+		if line[0].IsControl() {
+			continue
+		}
 		from, to := slices.MinFunc(line, func(a, b *results.CellSummary) int { return a.Procs - b.Procs }), atMostProcs(line)[0]
 		if from == to || min(from.OpsPerSec.Confidence, to.OpsPerSec.Confidence) < sureEnough || from.OpsPerSec.Median == 0 {
 			continue
@@ -196,6 +236,9 @@ func (s *source) leastHeadline(metric results.Metric) headline {
 	if base > 0 {
 		rival = cells[base]
 	}
+	if sure := slices.IndexFunc(cells, func(c *results.CellSummary) bool { return clearlyAbove(of(rival), of(c)) }); sure >= 0 {
+		best = cells[sure]
+	}
 	switch {
 	case best == rival:
 		return headline{text: fmt.Sprintf("%s has a %s of %s%s", best.Impl, metric.Label, metric.Format(of(best).Median), at)}
@@ -203,5 +246,5 @@ func (s *source) leastHeadline(metric results.Metric) headline {
 		return headline{text: fmt.Sprintf("No measured %s is clearly lower than the %s of %s%s", metric.Label, metric.Format(of(rival).Median), rival.Impl, at)}
 	}
 	return headline{fmt.Sprintf("%s has a %s of %s%s, against %s for %s%s", best.Impl, metric.Label, metric.Format(of(best).Median), at,
-		metric.Format(of(rival).Median), rival.Impl, caveat(best)), "", []string{best.Impl, rival.Impl}}
+		metric.Format(of(rival).Median), rival.Impl, s.caveat(best)), "", []string{best.Impl, rival.Impl}}
 }

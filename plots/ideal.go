@@ -29,6 +29,9 @@ func (s *source) idealScaling(facet facet, x string, values []string) (ideal ide
 			from = cell
 		}
 	}
+	if from.OpsPerSec.Median == 0 {
+		return ideal
+	}
 	usable := max(s.summary.Run.Origins()[from.Trials[0].Source].Host.UsableCPUs, 1)
 	workers := map[int]int{}
 	for _, cell := range facet.cells {

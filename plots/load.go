@@ -75,16 +75,24 @@ func (s *source) loadHeadline() headline {
 	}))
 }
 
+// sloHeadline is of the first scenario in which any met it.
 func (s *source) sloHeadline() headline {
-	scenario := atMostProcs(s.cells)[0].Scenario("rate")
-	met := slices.DeleteFunc(slices.Clone(s.summary.SLO), func(r results.SLOResult) bool {
-		return r.MaxRate == nil || r.IsControl() || r.Scenario("rate") != scenario || !slices.Contains(distinct(s.cells, implOf), r.Impl)
-	})
+	drawn := map[string]bool{}
+	for _, cell := range atMostProcs(s.cells) {
+		drawn[cell.Scenario("rate")+cell.Impl] = !cell.IsControl()
+	}
+	met := slices.DeleteFunc(slices.Clone(s.summary.SLO), func(r results.SLOResult) bool { return r.MaxRate == nil || !drawn[r.Scenario("rate")+r.Impl] })
 	if len(met) == 0 {
 		return headline{}
 	}
-	best := slices.MaxFunc(met, func(a, b results.SLOResult) int { return cmp.Compare(*a.MaxRate, *b.MaxRate) })
-	return headline{fmt.Sprintf("%s meets %s at up to %s operations a second, with GOMAXPROCS %d", best.Impl, best.Objective, units.Count(*best.MaxRate), best.Procs), "", []string{best.Impl}}
+	first := results.GroupBy(met, func(r results.SLOResult) string { return r.Scenario("rate") })[0]
+	best := slices.MaxFunc(first, func(a, b results.SLOResult) int { return cmp.Compare(*a.MaxRate, *b.MaxRate) })
+	text := fmt.Sprintf("%s meets %s at up to %s operations a second", best.Impl, best.Objective, units.Count(*best.MaxRate))
+	swept := slices.DeleteFunc(results.Varying(results.CellsOf(s.summary.Cells)), func(d string) bool { return d == "rate" })
+	if place := best.Describe(swept); place != "" {
+		text += " at " + place
+	}
+	return headline{text: text, names: []string{best.Impl}}
 }
 
 // loadEnds takes cells in the order of their rates.

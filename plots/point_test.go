@@ -18,9 +18,10 @@ import (
 
 // A lock is how an implementation does at GOMAXPROCS 2. At 1, all do 1000 operations.
 type lock struct {
-	name          string
-	ops, p99, cpu float64
-	starves       bool
+	name           string
+	ops, p99, cpu  float64
+	starves, fails bool
+	erratic        bool // its trials lie far apart
 }
 
 func contest(trials int, locks ...lock) *results.Summary {
@@ -34,6 +35,12 @@ func contest(trials int, locks ...lock) *results.Summary {
 				trial := results.Trial{
 					Cell: results.Cell{Impl: l.name, Workload: "w", Procs: procs + 1, Workers: 2}, Round: round, Status: results.OK, Window: time.Second,
 					CPU: time.Duration(ops * l.cpu), Measure: results.Measure{Ops: uint64(ops * noise), LatencyP99: new(l.p99 * noise), MaxStall: time.Millisecond},
+				}
+				if l.erratic {
+					trial.Ops = trial.Ops * uint64(1+round%3*2) / 3
+				}
+				if l.fails && procs == 0 {
+					trial.Status = results.Violation
 				}
 				if l.starves {
 					trial.Overtaken = time.Second
@@ -55,10 +62,13 @@ func TestTitlesSayOnlyWhatTheDataShow(t *testing.T) {
 	}{
 		{"throughput", "spin is 2.00× as fast as mutex at GOMAXPROCS 2|", contest(9, mutex, fast)},
 		{"bar", "The data cannot separate spin and mutex at GOMAXPROCS 2|", contest(9, mutex, alike)},
-		{"throughput", "Throughput across GOMAXPROCS|There are too few trials", contest(2, mutex, fast)},
+		{"throughput", "Throughput across GOMAXPROCS|No winner can be named", contest(2, mutex, fast)},
 		{"throughput", "but starves a worker|", contest(9, mutex, lock{name: "spin", ops: 2000, starves: true})},
-		{"throughput", "split by key|Throughput across GOMAXPROCS. cas is clearly the fastest. No drop-in lock clearly beats mutex.", contest(9, mutex, alike, lock{name: "cas", ops: 3000})},
+		{"throughput", "split by key|Throughput across GOMAXPROCS. cas is clearly the fastest. No drop-in lock here clearly beats mutex.", contest(9, mutex, alike, lock{name: "cas", ops: 3000})},
 		{"throughput", "spin is 2.00× as fast at GOMAXPROCS 2 as at 1|", contest(9, fast)},
+		{"throughput", "spin is 2.00× as fast at GOMAXPROCS 2 as at 1|", contest(9, fast, lock{name: "noop", ops: 9000})},
+		{"throughput", "rwmutex is 1.50× as fast as mutex", contest(9, mutex, lock{name: "rwmutex", ops: 1500}, lock{name: "spin", ops: 1600, erratic: true})},
+		{"throughput", "but failed in another cell|", contest(9, mutex, lock{name: "spin", ops: 2000, fails: true})},
 		{"tradeoff", "spin is best in both throughput and p99 latency", contest(9, mutex, fast)},
 		{"fairness", "spin starved a worker|", contest(9, mutex, lock{name: "spin", ops: 2000, starves: true})},
 	} {
@@ -69,6 +79,14 @@ func TestTitlesSayOnlyWhatTheDataShow(t *testing.T) {
 	}
 	if f := must.Get(New("bar", contest(9, mutex, fast), Options{Title: "Mine"})); f.title != "Mine" || !strings.HasPrefix(f.subtitle, "spin is 2.00×") {
 		t.Errorf("with a title: %q, %q", f.title, f.subtitle)
+	}
+}
+
+func TestANoisyLeaderHidesNoClearGainOverMutex(t *testing.T) {
+	summary := contest(9, mutex, lock{name: "rwmutex", ops: 1500}, lock{name: "spin", ops: 1600, erratic: true}, lock{name: "cas", ops: 9000})
+	f := must.Get(New("throughput", summary, Options{}))
+	if verdict := results.Rankings(summary.Cells)[1].Verdict(); strings.Contains(verdict, "No drop-in") || !strings.Contains(f.subtitle, "rwmutex is 1.50×") {
+		t.Errorf("the table says %q, and the figure %q", verdict, f.subtitle)
 	}
 }
 
@@ -132,12 +150,14 @@ func TestTheRecommendationWeighsTailAndCPU(t *testing.T) {
 	for want, summary := range map[string]*results.Summary{
 		"use aqs-nonfair. It is 1.50× as fast as mutex, with no clear change in p99 latency, no clear change in longest stall and 0.50× the CPU": contest(9, mutex, good),
 		"spin is 2.00× as fast as aqs-nonfair, but its CPU per operation is 2.00× that of mutex":                                                 contest(9, mutex, good, lock{name: "spin", ops: 3000, p99: 10e3, cpu: 2000}),
-		"keep mutex. No drop-in replacement is clearly better on the whole. spin is 3.00× as fast as mutex, but its p99 latency is":              contest(9, mutex, lock{name: "spin", ops: 3000, p99: 100e3, cpu: 100}),
-		"keep mutex. No drop-in replacement is clearly better on the whole. spin is 3.00× as fast as mutex, but it starved a worker":             contest(9, mutex, lock{name: "spin", ops: 3000, starves: true}),
-		"If the data can be split by key, cas is 3.00× as fast as mutex":                                                                         contest(9, mutex, lock{name: "cas", ops: 3000}),
+		"keep mutex. No drop-in replacement here is clearly better on the whole. spin is 3.00× as fast as mutex, but its p99 latency is":         contest(9, mutex, lock{name: "spin", ops: 3000, p99: 100e3, cpu: 100}),
+		"keep mutex. No drop-in replacement here is clearly better on the whole. spin is 3.00× as fast as mutex, but it starved a worker":        contest(9, mutex, lock{name: "spin", ops: 3000, starves: true}),
+		"cas is 3.00× as fast as mutex, if the data can be split by key":                                                                         contest(9, mutex, lock{name: "cas", ops: 3000}),
 		"If the tail matters most, aqs-fair has 0.10× the p99 latency":                                                                           contest(9, mutex, lock{name: "aqs-fair", ops: 500, p99: 955, cpu: 1000}),
 		"use aqs-nonfair. It is 3.00× as fast as spin":                                                                                           contest(9, good, lock{name: "spin", ops: 500, p99: 10e3, cpu: 1000}),
-		"no recommendation, since too few trials":                                                                                                contest(2, mutex, good),
+		"That holds if the data can be split by key: this run has no sound drop-in lock. spin starved a worker.":                                 contest(9, lock{name: "cas", ops: 3000}, lock{name: "spin", ops: 1000, starves: true}),
+		"aqs-nonfair failed; see the findings":                                                                                                   contest(9, mutex, lock{name: "aqs-nonfair", ops: 3000, fails: true}),
+		"no recommendation, since that takes":                                                                                                    contest(2, mutex, good),
 	} {
 		if got := recommendations(summary); len(got) != 1 || !strings.Contains(got[0], want) {
 			t.Errorf("got %q, want %q", got, want)

@@ -1,9 +1,7 @@
 package plots
 
 import (
-	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -19,152 +17,44 @@ func recommendations(summary *results.Summary) (found []string) {
 	if summary.Run.Plan.SLO != nil { // whose findings are the answer
 		return nil
 	}
-	workloads := results.GroupBy(summary.Cells, func(c *results.CellSummary) string { return c.Machine + "\x00" + c.Workload })
-	for _, cells := range workloads[:min(len(workloads), mostFindings)] {
-		rivals := slices.DeleteFunc(atMostProcs(cells), func(c *results.CellSummary) bool { return c.IsControl() })
+	for _, cells := range results.GroupBy(summary.Cells, func(c *results.CellSummary) string { return c.Machine + "\x00" + c.Workload }) {
+		rivals := slices.DeleteFunc(atMostProcs(cells), (*results.CellSummary).IsControl)
 		if len(distinct(rivals, implOf)) < 2 {
 			continue
 		}
 		scope := "For " + where(rivals[0], []string{"machine", "workload", "procs"})
-		contests := rankings(summary, rivals)
+		all := rankings(summary, rivals)
+		// Where none keeps up, latency only shows how long the trial was.
+		contests := slices.DeleteFunc(slices.Clone(all), func(r results.Ranking) bool {
+			return !slices.ContainsFunc(r.Places, func(p results.Place) bool { return p.Load == nil || !p.Load.Saturated })
+		})
 		if len(contests) > 1 {
 			scope += fmt.Sprintf(", on average over %d scenarios", len(contests))
 		}
-		found = append(found, scope+": "+recommend(contests, cells))
+		advice := "no recommendation, since that takes two implementations with figures, and enough trials to rank them."
+		switch overloaded := len(all) - len(contests); {
+		case len(contests) > 0 && overloaded > 0:
+			advice = recommend(contests, cells) + " That leaves out " + units.Plural(overloaded, "scenario") + " in which none kept up."
+		case len(contests) > 0:
+			advice = recommend(contests, cells)
+		case overloaded > 0:
+			advice = "no recommendation, since none kept up with the offered rate."
+		}
+		found = append(found, scope+": "+advice+describeFailures(cells))
 	}
 	return found
 }
 
-// An option is one implementation's place in each of some contests.
-type option struct {
-	name     string
-	places   []results.Place
-	contests []results.Ranking
-	// flaw rules it out, wherever in the workload it showed.
-	flaw string
-}
-
-// optionsIn returns those that have a place in every contest, the best first.
-func optionsIn(contests []results.Ranking, cells []*results.CellSummary) (options []option) {
-	for _, own := range results.GroupBy(cells, implOf) {
-		o := option{name: own[0].Impl, contests: contests}
-		for _, r := range contests {
-			if place, ranked := r.Find(o.name); ranked {
-				o.places = append(o.places, place)
-			}
-		}
-		if slices.ContainsFunc(own, func(c *results.CellSummary) bool { return c.Status != results.OK }) {
-			o.flaw = "failed"
-		} else if slices.ContainsFunc(own, func(c *results.CellSummary) bool { return c.Starved && !c.Oversubscribed }) {
-			o.flaw = "starved a worker"
-		}
-		if len(o.places) == len(contests) {
-			options = append(options, o)
-		}
+func describeFailures(cells []*results.CellSummary) string {
+	failed := distinct(slices.DeleteFunc(slices.Clone(cells), func(c *results.CellSummary) bool { return c.Status == results.OK }), implOf)
+	if len(failed) == 0 {
+		return ""
 	}
-	slices.SortStableFunc(options, func(a, b option) int { return cmp.Compare(1, a.advantage(b)) })
-	return options
-}
-
-func (o option) isDropIn() bool { return o.places[0].Fit == results.DropIn || o.places[0].Fit == "" }
-
-// advantage is a geometric mean, in the metric of the contests.
-func (o option) advantage(other option) float64 {
-	sum := 0.0
-	for i, r := range o.contests {
-		sum += math.Log(r.Advantage(o.places[i], other.places[i]))
-	}
-	return math.Exp(sum / float64(len(o.contests)))
-}
-
-// wins counts the contests in which the data put o ahead by enough to matter.
-func (o option) wins(other option) (count int) {
-	for i, r := range o.contests {
-		if !o.places[i].TiedWith(other.places[i]) && r.Advantage(o.places[i], other.places[i]) >= noCost {
-			count++
-		}
-	}
-	return count
-}
-
-func (o option) beats(other option) bool {
-	return o.wins(other) > other.wins(o) && o.advantage(other) >= noCost
-}
-
-// ratio is the geometric mean of o's metric over the other's, or 0 if it is not known everywhere. It is clear
-// if the intervals lie apart in that direction somewhere.
-func (o option) ratio(other option, metric results.Metric) (ratio float64, isClear bool) {
-	var sum float64
-	var above, below bool
-	for i := range o.places {
-		own, theirs := o.places[i].Intervals[metric.Name], other.places[i].Intervals[metric.Name]
-		if own == nil || theirs == nil {
-			return 0, false
-		}
-		sum += math.Log((own.Median + metric.Floor) / (theirs.Median + metric.Floor))
-		above, below = above || clearlyAbove(own, theirs), below || clearlyAbove(theirs, own)
-	}
-	return math.Exp(sum / float64(len(o.places))), sum > 0 && above || sum < 0 && below
-}
-
-// A cost is what a gain in throughput is weighed against. An option may not clearly pass its limit.
-type cost struct {
-	results.Metric
-	limit float64
-}
-
-func (o option) costs() []cost {
-	if o.places[0].Load != nil { // the contest is on the tail, and pacing takes the CPU
-		return []cost{{results.MaxStall, 5}}
-	}
-	return []cost{{results.LatencyP99, 2}, {results.MaxStall, 5}, {results.CPUPerOp, 1.25}}
-}
-
-// objection says why o cannot replace the other, or is "".
-func (o option) objection(other option) string {
-	if o.flaw != "" {
-		return "it " + o.flaw
-	}
-	for _, c := range o.costs() {
-		if ratio, isClear := o.ratio(other, c.Metric); isClear && ratio > c.limit {
-			return fmt.Sprintf("its %s is %s that of %s", c.Label, units.Times(ratio), other.name)
-		}
-	}
-	return ""
-}
-
-func (o option) lead(other option) string {
-	if metric := o.contests[0].Metric; !metric.HigherIsBetter {
-		return fmt.Sprintf("has %s the %s of %s", units.Times(1/o.advantage(other)), metric.Label, other.name)
-	}
-	return fmt.Sprintf("is %s as fast as %s", units.Times(o.advantage(other)), other.name)
-}
-
-// describe gives o's lead over the other, and each of its costs.
-func (o option) describe(other option) string {
-	var costs []string
-	for _, c := range o.costs() {
-		switch ratio, isClear := o.ratio(other, c.Metric); {
-		case ratio == 0:
-			costs = append(costs, "an unknown "+c.Label)
-		case isClear:
-			costs = append(costs, units.Times(ratio)+" the "+c.Label)
-		default:
-			costs = append(costs, "no clear change in "+c.Label)
-		}
-	}
-	text := "It " + o.lead(other) + ", with " + units.List(costs) + "."
-	if losses := other.wins(o); losses > 0 {
-		text += fmt.Sprintf(" It is clearly behind in %s.", units.Plural(losses, "scenario"))
-	}
-	return text
+	return " " + units.List(failed) + " failed; see the findings."
 }
 
 // recommend takes the best drop-in replacement that clearly beats the usual choice and costs too much in nothing.
 func recommend(contests []results.Ranking, cells []*results.CellSummary) string {
-	if len(contests) == 0 {
-		return "no recommendation, since too few trials have figures; raise --trials or --duration."
-	}
 	options := optionsIn(contests, cells)
 	sound := slices.DeleteFunc(slices.Clone(options), func(o option) bool { return o.flaw != "" })
 	if slices.ContainsFunc(sound, option.isDropIn) {
@@ -179,7 +69,7 @@ func recommend(contests []results.Ranking, cells []*results.CellSummary) string 
 	var sentences []string
 	if at >= 0 {
 		better := slices.IndexFunc(sound, func(o option) bool { return o.beats(base) && o.objection(base) == "" })
-		sentences = []string{"keep " + base.name + ". No drop-in replacement is clearly better on the whole."}
+		sentences = []string{"keep " + base.name + ". No drop-in replacement here is clearly better on the whole."}
 		if better >= 0 {
 			choice = sound[better]
 			sentences = []string{"use " + choice.name + ".", choice.describe(base)}
@@ -187,13 +77,16 @@ func recommend(contests []results.Ranking, cells []*results.CellSummary) string 
 	} else {
 		choice, sentences = bestWithoutReference(sound)
 	}
+	if !choice.isDropIn() {
+		sentences = append(sentences, "That holds "+choice.condition()+": this run has no sound drop-in lock.")
+	}
 	return strings.Join(append(sentences, alternatives(options, choice, base)...), " ")
 }
 
 // bestWithoutReference chooses between the two best.
 func bestWithoutReference(sound []option) (choice option, sentences []string) {
 	if len(sound) == 1 {
-		return sound[0], []string{"use " + sound[0].name + ", the only sound drop-in choice here."}
+		return sound[0], []string{"use " + sound[0].name + ", the only sound choice of its sort here."}
 	}
 	choice, second := sound[0], sound[1]
 	switch {
@@ -211,11 +104,12 @@ func alternatives(options []option, choice, base option) (sentences []string) {
 		sentences = append(sentences, fmt.Sprintf("%s %s, but %s.", options[at].name, options[at].lead(choice), options[at].objection(base)))
 	}
 	if at := slices.IndexFunc(options, func(o option) bool { return !o.isDropIn() && o.flaw == "" && o.beats(choice) }); at >= 0 {
-		need := "If the callers can change"
-		if options[at].places[0].Fit == results.SplitByKey {
-			need = "If the data can be split by key"
+		sentences = append(sentences, fmt.Sprintf("%s %s, %s.", options[at].name, options[at].lead(choice), options[at].condition()))
+	}
+	for _, o := range options {
+		if o.flaw == starvation && (o.name == "mutex" || !choice.isDropIn() && o.isDropIn()) && !o.beats(choice) {
+			sentences = append(sentences, o.name+" "+o.flaw+".")
 		}
-		sentences = append(sentences, fmt.Sprintf("%s, %s %s.", need, options[at].name, options[at].lead(choice)))
 	}
 	const farShorter = 0.5
 	for _, o := range options {

@@ -36,6 +36,15 @@ func (f *Figure) render(format string) (content []byte, warnings []string, err e
 	t := &typesetter{theme: f.theme, format: format}
 	f, zoom := f.zoomed(t)
 	l, err := f.layOut(t)
+	if err != nil && f.subtitle != "" { // a small figure may still have room for one short title
+		plain := *f
+		plain.subtitle = ""
+		if plain.title == f.finding.text {
+			plain.title = f.subject
+		}
+		f = &plain
+		l, err = f.layOut(t)
+	}
 	if err != nil {
 		return nil, nil, err
 	}

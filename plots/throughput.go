@@ -44,7 +44,7 @@ func (s *source) headThroughput(f *Figure, nameOf func(*results.CellSummary) str
 	var h headline
 	switch {
 	case slices.ContainsFunc(s.cells, func(c *results.CellSummary) bool { return c.Load != nil }): // whose throughput is what was offered
-	case len(distinct(s.cells, implOf)) == 1:
+	case len(distinct(slices.DeleteFunc(slices.Clone(s.cells), (*results.CellSummary).IsControl), implOf)) <= 1:
 		h.text = scalingHeadline(s.cells)
 	default:
 		h = s.contestHeadline(judged)

@@ -43,6 +43,9 @@ func (s *source) tradeoffHeadline(metric results.Metric) headline {
 	if len(trades) < 2 {
 		return headline{}
 	}
+	if trades[0].cell.Load != nil { // the offered rate sets the throughput
+		return s.leastHeadline(metric)
+	}
 	front := paretoFront(trades)
 	cheapest, fastest := front[0], front[len(front)-1]
 	h := headline{names: []string{fastest.cell.Impl, cheapest.cell.Impl}}
@@ -51,9 +54,10 @@ func (s *source) tradeoffHeadline(metric results.Metric) headline {
 	}
 	switch at := s.at(fastest.cell); {
 	case len(front) == 1:
-		h.text = fmt.Sprintf("By the medians, %s is best in both throughput and %s%s%s", fastest.cell.Impl, metric.Label, at, caveat(fastest.cell))
+		h.text = fmt.Sprintf("By the medians, %s is best in both throughput and %s%s%s", fastest.cell.Impl, metric.Label, at, s.caveat(fastest.cell))
 	default:
-		h.text = fmt.Sprintf("By the medians, %s is fastest%s and %s is lowest in %s", fastest.cell.Impl, at, cheapest.cell.Impl, metric.Label)
+		h.text = fmt.Sprintf("By the medians, %s is fastest%s%s", fastest.cell.Impl, at, s.caveat(fastest.cell))
+		h.detail = fmt.Sprintf("%s is lowest in %s%s. %s", cheapest.cell.Impl, metric.Label, s.caveat(cheapest.cell), h.detail)
 	}
 	return h
 }

@@ -92,7 +92,7 @@ func winnerFigure(s *source) (*Figure, error) {
 	if slices.ContainsFunc(s.cells, func(c *results.CellSummary) bool { return c.Load != nil }) {
 		f.caption = append(f.caption, "In an open loop the lowest p99 latency wins.")
 	}
-	f.finding = describeContests(results.Rankings(s.cells))
+	f.finding = s.describeContests(results.Rankings(s.cells))
 	s.lightWinners()
 	const size = 8
 	ruler := typesetter{format: "svg"}

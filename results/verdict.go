@@ -18,7 +18,7 @@ func (r Ranking) Verdict() string {
 	contest := verdict.Contest{Metric: r.Metric.Label, HigherIsBetter: r.Metric.HigherIsBetter, Starvation: []string{r.describeStarvation(), r.describeDoubt()}}
 	for _, p := range r.Places {
 		contest.Entrants = append(contest.Entrants, verdict.Entrant{
-			Standing: p.standing, Name: p.Impl, Score: p.Score + r.Metric.Floor, Starved: p.Starved,
+			Standing: p.standing, Name: p.Impl, Score: p.Score + r.Metric.Floor, Starved: p.Starved, Idle: p.OpsPerSec.Median == 0,
 			DropIn: p.Fit == DropIn, SplitByKey: p.Fit == SplitByKey, Adapted: p.Fit == Adapted,
 			UnderClock: !r.Metric.HigherIsBetter && p.resolution > 0 && p.Score <= p.resolution,
 		})

@@ -27,6 +27,7 @@ type Entrant struct {
 	// At most one of these says what it takes to use it in the place of one lock.
 	DropIn, SplitByKey, Adapted bool
 	Starved                     bool
+	Idle                        bool // it finished no operation in most trials
 	UnderClock                  bool // its score only bounds a time too short to measure
 }
 
@@ -85,7 +86,8 @@ func (c Contest) among(keep func(Entrant) bool) Contest {
 }
 
 func (c Contest) describeDropIns() string {
-	if c.leaderIs(func(p Entrant) bool { return p.Name == "mutex" && !p.Starved }) {
+	at := slices.IndexFunc(c.Entrants, func(p Entrant) bool { return p.Name == "mutex" && !p.Starved })
+	if c.decided() && at >= 0 && !slices.ContainsFunc(c.Entrants[:at], func(p Entrant) bool { return !p.TiedWith(c.Entrants[at]) }) {
 		return "No drop-in replacement for one lock is clearly better than mutex."
 	}
 	return c.describeAs("drop-in replacement for one lock", "the drop-in replacements for one lock")
@@ -119,6 +121,9 @@ func (c Contest) contest() string {
 		return fmt.Sprintf("%s: the data cannot separate %s.", noWinner, allOf(leaders))
 	}
 	margin := func(other Entrant) string {
+		if other.Idle {
+			return "ahead of " + other.Name + ", which finished nothing"
+		}
 		times := units.Times(c.advantage(first, other))
 		if first.UnderClock {
 			times = "over " + times
