@@ -18,8 +18,8 @@ func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "lockbench",
 		Short: "Measure locks, with numbers that can be trusted on a noisy machine",
-		Long: `lockbench measures locks under workloads that you choose, with numbers that can be
-trusted on a noisy machine.
+		Long: `lockbench measures locks, in your own program or under a workload that you choose, with numbers
+that can be trusted on a noisy machine.
 
 Exit status: 0 done; 1 regression; 2 bad input or a file error; 3 an implementation violated
 exclusion, hung or crashed; 4 no verdict; 130 interrupted.`,
