@@ -3,6 +3,7 @@ package plots
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -60,7 +61,7 @@ func (f *Figure) render(format string) (content []byte, warnings []string, err e
 	case "pdf":
 		canvas = pdfCanvas{vgpdf.New(width, height)}
 	default:
-		canvas = vgsvg.New(width, height)
+		canvas = &svgCanvas{Canvas: vgsvg.New(width, height), typesetter: t}
 	}
 	canvas.Push()
 	canvas.Scale(float64(zoom), float64(zoom))
@@ -74,15 +75,40 @@ func (f *Figure) render(format string) (content []byte, warnings []string, err e
 	content = out.Bytes()
 	outcome := "they are drawn as ?; an SVG keeps them"
 	if format == "svg" {
-		// Arial and Helvetica have the same widths. Users' text cannot match: its quotes are escaped.
-		const family = `style="font-family:Liberation Sans`
-		content = bytes.ReplaceAll(content, []byte(family), []byte(family+",Arial,Helvetica,sans-serif"))
 		outcome = "the viewer's own fonts will have to supply them"
 	}
 	if len(t.missing) > 0 {
 		warnings = append(warnings, fmt.Sprintf("the plot's font has no glyphs for %q, so %s", string(t.missing), outcome))
 	}
 	return content, warnings, nil
+}
+
+// svgCanvas tells the viewer how wide each text is, so that the layout holds in whatever font it has.
+type svgCanvas struct {
+	*vgsvg.Canvas
+	typesetter *typesetter
+	widths     []vg.Length
+}
+
+func (c *svgCanvas) FillString(face font.Face, at vg.Point, s string) {
+	c.Canvas.FillString(face, at, s)
+	c.widths = append(c.widths, c.typesetter.width(s, face.Font.Size))
+}
+
+func (c *svgCanvas) WriteTo(w io.Writer) (int64, error) {
+	var plain, fitted bytes.Buffer
+	_, err := c.Canvas.WriteTo(&plain)
+	if err != nil {
+		return 0, err
+	}
+	// Each text has this once. Users' text cannot match: its quotes are escaped.
+	const family = `style="font-family:Liberation Sans`
+	parts := strings.Split(plain.String(), family)
+	fitted.WriteString(parts[0])
+	for i, part := range parts[1:] { // Arial and Helvetica have the same widths
+		fmt.Fprintf(&fitted, `textLength="%.1f" lengthAdjust="spacingAndGlyphs" %s,Arial,Helvetica,sans-serif%s`, c.widths[i], family, part)
+	}
+	return fitted.WriteTo(w)
 }
 
 // pdfCanvas encodes text as the PDF backend's fonts expect. Given UTF-8, it prints "µs" as "Âµs".
