@@ -37,11 +37,11 @@ func barFigure(s *source) (*Figure, error) {
 func (s *source) rankedBars(facet facet, x axis) panel {
 	cells := slices.Clone(facet.cells)
 	slices.SortStableFunc(cells, func(a, b *results.CellSummary) int { return cmp.Compare(b.OpsPerSec.Median, a.OpsPerSec.Median) })
-	base := 0.0
+	base, baseImpl, contested := 0.0, cmp.Or(s.RelativeTo, reference(cells)), len(distinct(cells, implOf)) > 1
 	var rows []string
 	for _, cell := range cells {
 		rows = append(rows, cell.Subject())
-		if cell.Impl == cmp.Or(s.RelativeTo, reference(cells)) && len(distinct(cells, implOf)) > 1 {
+		if contested && cell.Impl == baseImpl {
 			rows[len(rows)-1], base = cell.Impl, cell.OpsPerSec.Median
 		}
 	}

@@ -61,17 +61,17 @@ func fairnessFigure(s *source) (*Figure, error) {
 	s.light(implOf, byThroughput, h.names...)
 	f.finding = h
 	for _, facet := range facets(s.cells) {
-		slices.SortStableFunc(facet.cells, func(a, b *results.CellSummary) int {
-			_, first := workerShares(a)
-			_, second := workerShares(b)
-			return cmp.Compare(second, first)
-		})
+		sharesOf, indexOf := map[*results.CellSummary][]float64{}, map[*results.CellSummary]float64{}
+		for _, cell := range facet.cells {
+			sharesOf[cell], indexOf[cell] = workerShares(cell)
+		}
+		slices.SortStableFunc(facet.cells, func(a, b *results.CellSummary) int { return cmp.Compare(indexOf[b], indexOf[a]) })
 		var shares [][]float64
 		var labels []string
 		var extremes, stalls []float64
 		even := 1 / float64(max(1, len(facet.cells[0].Trials[0].WorkerOps)))
 		for _, cell := range facet.cells {
-			own, index := workerShares(cell)
+			own, index := sharesOf[cell], indexOf[cell]
 			shares = append(shares, own)
 			extremes = append(extremes, own...)
 			if usual := cell.Intervals[results.MaxStall.Name]; usual != nil {

@@ -33,12 +33,11 @@ type legendEntry struct {
 	style style
 }
 
-// addToLegend lists an implementation once and returns its style.
-func (f *Figure) addToLegend(p palette, impl string) style {
+// addToLegend lists an implementation once.
+func (f *Figure) addToLegend(p palette, impl string) {
 	if !slices.ContainsFunc(f.legend, func(e legendEntry) bool { return e.name == impl }) {
 		f.legend = append(f.legend, legendEntry{impl, p.style(impl)})
 	}
-	return p.style(impl)
 }
 
 const (
@@ -88,10 +87,13 @@ type layout struct {
 // zoomed returns a smaller figure, and how much to enlarge it, if f has been given more room than
 // it needs. On a slide, the text must grow along with the lines.
 func (f *Figure) zoomed(t *typesetter) (*Figure, vg.Length) {
+	if f.width == 0 {
+		return f, 1
+	}
 	smaller, zoom := *f, vg.Length(2)
 	smaller.width, smaller.height = 0, 0
 	natural, err := smaller.layOut(t)
-	if err != nil || f.width == 0 {
+	if err != nil {
 		return f, 1
 	}
 	zoom = min(zoom, f.width/natural.width)

@@ -220,7 +220,7 @@ func clearlyAbove(a, b *results.Estimate) bool {
 // mainScenario returns the cells, controls aside, of the first scenario with the most processors.
 func (s *source) mainScenario() []*results.CellSummary {
 	cells := results.GroupBy(atMostProcs(s.cells), func(c *results.CellSummary) string { return c.Scenario() })[0]
-	return slices.DeleteFunc(cells, func(c *results.CellSummary) bool { return c.IsControl() })
+	return slices.DeleteFunc(cells, (*results.CellSummary).IsControl)
 }
 
 // leastHeadline says whose metric is lowest in the main scenario, going by the intervals.

@@ -19,13 +19,13 @@ type idealLine struct {
 
 // idealScaling is that of the reference, or else of the fastest with the fewest processors.
 func (s *source) idealScaling(facet facet, x string, values []string) (ideal idealLine) {
-	first := slices.DeleteFunc(slices.Clone(facet.cells), func(c *results.CellSummary) bool { return c.Value(x) != values[0] })
 	if x != "procs" || s.RelativeTo != "" || slices.ContainsFunc(facet.cells, func(c *results.CellSummary) bool { return c.Load != nil }) {
 		return ideal
 	}
-	from := first[0]
+	first := slices.DeleteFunc(slices.Clone(facet.cells), func(c *results.CellSummary) bool { return c.Value(x) != values[0] })
+	from, base := first[0], reference(first)
 	for _, cell := range first {
-		if base := reference(first); cell.Impl == base || base == "" && cell.OpsPerSec.Median > from.OpsPerSec.Median {
+		if cell.Impl == base || base == "" && cell.OpsPerSec.Median > from.OpsPerSec.Median {
 			from = cell
 		}
 	}

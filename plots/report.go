@@ -71,12 +71,12 @@ func wantedFigures(summary *results.Summary) []wantedFigure {
 	if summary.Run.Plan.SLO != nil {
 		return append(wanted, wantedFigure{kind: "timeline"})
 	}
+	if summary.Advice != nil {
+		return []wantedFigure{{kind: "bar"}, {"tradeoff", Options{Metric: "cpu"}}, {kind: "timeline"}}
+	}
 	axes := slices.DeleteFunc(append(results.Varying(results.CellsOf(summary.Cells)), "stripes"), func(d string) bool { return d == "workload" || d == "machine" })
 	if len(axes) == 1 {
 		axes = []string{"procs", "stripes"}
-	}
-	if summary.Advice != nil {
-		return []wantedFigure{{kind: "bar"}, {"tradeoff", Options{Metric: "cpu"}}, {kind: "timeline"}}
 	}
 	for _, x := range axes {
 		if x != "stripes" || len(axisValues(summary.Cells, x)) > 1 {

@@ -133,7 +133,7 @@ func (s *source) drawTrades(trades []trade) func(area) {
 
 func (f *Figure) noteLacking(what string, cells []*results.CellSummary) {
 	if len(cells) > 0 {
-		impls := distinct(cells, func(c *results.CellSummary) string { return c.Impl })
+		impls := distinct(cells, implOf)
 		f.caption = append(f.caption, "Some cells of "+units.List(impls)+" are not drawn: the samples or the clock cannot give "+what+".")
 	}
 }

@@ -83,7 +83,7 @@ func winnerFigure(s *source) (*Figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(distinct(s.cells, func(c *results.CellSummary) string { return c.Impl })) < 2 {
+	if len(distinct(s.cells, implOf)) < 2 {
 		return nil, s.unsupported("a winner needs at least two implementations", s.twoSweeps()...)
 	}
 	f := &Figure{subject: "Which is fastest, by " + axisTitle(x) + " and " + axisTitle(y), caption: []string{
