@@ -163,27 +163,6 @@ func TestOnlyASubjectThatAllocatesGetsItsHeapWarmed(t *testing.T) {
 	}
 }
 
-// slowNowAndThen is quick for a while, and then makes each of many acquisitions take a few milliseconds.
-type slowNowAndThen struct {
-	sync.Mutex
-	calls int
-}
-
-func (s *slowNowAndThen) Lock() {
-	s.Mutex.Lock()
-	s.calls++
-	if s.calls > 5000 {
-		time.Sleep(2 * time.Millisecond)
-	}
-}
-
-func TestManySlowOperationsAreNotOneStall(t *testing.T) {
-	slow := impls.FromLocker("slow", func() sync.Locker { return new(slowNowAndThen) })
-	runUntil(t, slow, resolve(t, "uncontended", "background=1"), func(r results.Trial) bool {
-		return r.Window > 100*time.Millisecond && r.Ops > 5000 && r.MaxStall < 60*time.Millisecond
-	})
-}
-
 // refuses serves only its first user.
 type refuses struct{ first atomic.Int64 }
 

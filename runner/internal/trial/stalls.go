@@ -27,6 +27,19 @@ const (
 	turnsAllowed = 4
 )
 
+// nextStride returns the most operations that may pass before the next reading of the clock, given
+// that the last done of them took so long. It keeps readings about pulseInterval apart however slow
+// the subject is. Pulses cannot do that alone, since only a worker that reads the clock sends one.
+func nextStride(stride, done int, took int64) int {
+	switch {
+	case took > pulseInterval:
+		return max(1, int(int64(done)*pulseInterval/took))
+	case took < pulseInterval/2:
+		return max(stride, 2*done)
+	}
+	return stride
+}
+
 // tick is look that also notes the part of the gap since the last reading that lies within the window.
 func (w *worker) tick() int64 {
 	now, gap := w.look(), int64(0)

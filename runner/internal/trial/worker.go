@@ -54,17 +54,20 @@ func (w *worker) run(op operation) {
 		return
 	}
 	fast, _ := op.(repeater)
+	stride := 1
 	for skip := w.sampling.below(w.group.sample); w.phase != closed; {
-		n := min(skip, w.group.longestRun)
+		n, start := min(skip, stride), w.stalls.lastReading
 		skip -= n
 		if fast != nil {
 			fast.repeat(n)
 		} else {
-			for ; n > 0 && w.phase != closed; n-- {
+			for left := n; left > 0 && w.phase != closed; left-- {
 				op.once(untimed)
 			}
 		}
-		w.readSpeed(w.tick())
+		now := w.tick()
+		stride = min(nextStride(stride, n, now-start), w.group.longestRun)
+		w.readSpeed(now)
 		if skip == 0 && w.phase != closed {
 			op.once(clock.Now())
 			skip = w.nextSkip()
