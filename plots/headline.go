@@ -17,23 +17,6 @@ type headline struct {
 	names  []string
 }
 
-// rankings ranks some cells by the standard of proof of the whole run, so that a figure agrees with the tables.
-// It leaves out those that finished nothing, against which there is no ratio.
-func rankings(summary *results.Summary, cells []*results.CellSummary) (found []results.Ranking) {
-	drawn := map[*results.CellSummary]bool{}
-	for _, cell := range cells {
-		drawn[cell] = true
-	}
-	for _, r := range results.Rankings(summary.Cells) {
-		enough := len(r.Places) > 0 && r.Places[0].TrialCount >= results.TrialsToRank(len(r.Places))
-		r.Places = slices.DeleteFunc(r.Places, func(p results.Place) bool { return !drawn[p.CellSummary] || p.OpsPerSec.Median == 0 })
-		if enough && len(r.Places) > 1 {
-			found = append(found, r)
-		}
-	}
-	return found
-}
-
 // at says where in the run a cell lies, as in " at GOMAXPROCS 2", or is empty if the run has one scenario.
 func (s *source) at(cell *results.CellSummary) string {
 	if place := where(cell, results.Varying(results.CellsOf(s.summary.Cells))); place != "" {

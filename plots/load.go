@@ -15,6 +15,9 @@ import (
 func loadFigure(s *source) (*Figure, error) {
 	cells := slices.DeleteFunc(byGroup(s.cells), func(c *results.CellSummary) bool { return c.Load == nil })
 	if len(cells) == 0 {
+		if s.cells[0].Value("kind") == "rendezvous" {
+			return nil, unsupportedError{"a rendezvous has no offered rate", "use --kind latency"}
+		}
 		return nil, s.unsupported("this run is a closed loop, with no offered rate", "--rate", "100k,300k,1M")
 	}
 	f := &Figure{subject: "Latency against offered rate", columns: 2, caption: []string{

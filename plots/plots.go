@@ -6,10 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/lockbench/lockbench/internal/text/names"
-	"github.com/lockbench/lockbench/internal/text/shell"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -135,23 +133,4 @@ func (k kind) check(o Options) error {
 		return names.Unknown("metric for the "+k.name+" plot", o.Metric, k.metrics)
 	}
 	return nil
-}
-
-// An unsupportedError says that a run lacks what a kind of figure needs.
-type unsupportedError struct{ lacks, command string }
-
-func (e unsupportedError) Error() string { return e.lacks + "; this would measure it:\n  " + e.command }
-
-func (s *source) unsupported(lacks string, flags ...string) error {
-	words := []string{"lockbench", "run", "--workload", s.cells[0].Workload}
-	for i, word := range s.summary.Command { // the workload may have come from a file
-		if value, ok := strings.CutPrefix(word, "--workload="); ok {
-			words[3] = value
-		} else if (word == "--workload" || word == "-w") && i+1 < len(s.summary.Command) {
-			words[3] = s.summary.Command[i+1]
-		} else if i == 1 && s.summary.Command[0] == "run" && !strings.HasPrefix(word, "-") {
-			words[3] = word
-		}
-	}
-	return unsupportedError{lacks, shell.Command(append(words, flags...)...)}
 }

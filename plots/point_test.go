@@ -90,6 +90,23 @@ func TestANoisyLeaderHidesNoClearGainOverMutex(t *testing.T) {
 	}
 }
 
+func TestDrawingFewerRivalsSeparatesNoMore(t *testing.T) {
+	locks := []lock{mutex, {name: "spin", ops: 2000}}
+	wins := func(locks ...lock) bool {
+		summary := contest(results.TrialsToRank(2), locks...)
+		for i, trial := range summary.Run.Trials { // a second swept parameter
+			summary.Run.Trials[i].Cell = trial.Cell.With("hold", "0")
+			trial.Cell = trial.Cell.With("hold", "1µs")
+			summary.Run.Trials = append(summary.Run.Trials, trial)
+		}
+		f := must.Get(New("winner", must.Get(results.Summarize(summary.Run)), Options{Impls: []string{"mutex", "spin"}}))
+		return strings.Contains(f.title, "spin is clearly")
+	}
+	if two, four := wins(locks...), wins(append(locks, lock{name: "rwmutex", ops: 500}, lock{name: "chan", ops: 200})...); !two || four {
+		t.Errorf("with the trials to rank two, spin wins among two: %v, and among four: %v", two, four)
+	}
+}
+
 func TestOfManyLinesAFewHaveColoursOfTheirOwn(t *testing.T) {
 	var locks []lock
 	for i, name := range fixedSlots[0][:10] {
@@ -183,6 +200,37 @@ func TestALongReportHasContentsThatLeadSomewhere(t *testing.T) {
 		must.Get(Report{Sections: []Section{{Findings: []string{"short"}}}}.Save(path))
 		if strings.Contains(string(must.Get(os.ReadFile(path))), "Contents") {
 			t.Errorf("a short %s has contents", name)
+		}
+	}
+}
+
+func TestAHintNamesTheWorkloadAsTheUserDid(t *testing.T) {
+	for command, want := range map[string]string{
+		"run my.yaml --out r.json": "my.yaml", "run --impl mutex my.yaml": "my.yaml", "run -w my.yaml": "my.yaml", "run --out r.json --impl mutex": "w",
+	} {
+		summary := contest(1, mutex)
+		summary.Command = strings.Fields(command)
+		_, err := New("winner", summary, Options{})
+		if err == nil || !strings.Contains(err.Error(), "--workload "+want+" ") {
+			t.Errorf("%s: %v", command, err)
+		}
+	}
+}
+
+func TestNoHintIsACommandThatCannotRun(t *testing.T) {
+	for _, c := range []struct{ workloadKind, kind, x, want string }{
+		{"benchmark", "latency", "", "times no single operation"}, {"benchmark", "winner", "", "times no single operation"},
+		{"benchmark", "load", "", "times no single operation"}, {"benchmark", "fairness", "", "times no single operation"},
+		{"benchmark", "throughput", "hold", `unknown parameter "hold"`},
+		{"rendezvous", "load", "", "no offered rate"}, {"queue", "throughput", "read-ratio", `unknown parameter "read-ratio"`},
+	} {
+		run := contest(1, mutex).Run
+		for i, trial := range run.Trials {
+			run.Trials[i].Cell = trial.Cell.With("kind", c.workloadKind)
+		}
+		_, err := New(c.kind, must.Get(results.Summarize(run)), Options{X: c.x})
+		if err == nil || !strings.Contains(err.Error(), c.want) || strings.Contains(err.Error(), "lockbench run") {
+			t.Errorf("%+v: %v", c, err)
 		}
 	}
 }

@@ -22,11 +22,11 @@ func (s *source) checkSwept(dimension string) error {
 	if len(axisValues(s.cells, dimension)) > 1 {
 		return nil
 	}
+	if dimension != "stripes" && len(axisValues(s.cells, dimension)) == 0 {
+		return names.Unknown("parameter", dimension, append(s.cells[0].Dimensions()[2:], "stripes"))
+	}
 	flags, common := sweepFlags[dimension]
 	if !common {
-		if s.cells[0].Value(dimension) == "" {
-			return names.Unknown("parameter", dimension, append(s.cells[0].Dimensions()[2:], "stripes"))
-		}
 		flags = []string{"--" + dimension, "A,B,C"}
 	}
 	return s.unsupported("this run does not sweep "+dimension, flags...)

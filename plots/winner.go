@@ -71,6 +71,9 @@ func (s *source) describeSquare(ranking results.Ranking) (sq square) {
 		sq.lines = append([]string{"tie"}, names...)
 	case len(rest) == 0:
 		sq.lines = []string{names[0], "alone"}
+	case isIdle(rest[0]):
+		sq.winner = new(s.palette.style(leaders[0].Impl))
+		sq.lines = []string{names[0], "the rest", "finished nothing"}
 	default:
 		sq.winner = new(s.palette.style(leaders[0].Impl))
 		sq.lines = []string{names[0], units.Times(ranking.Advantage(leaders[0], rest[0])) + " over", rest[0].Impl}
@@ -92,8 +95,13 @@ func winnerFigure(s *source) (*Figure, error) {
 	if slices.ContainsFunc(s.cells, func(c *results.CellSummary) bool { return c.Load != nil }) {
 		f.caption = append(f.caption, "In an open loop the lowest p99 latency wins.")
 	}
-	f.finding = s.describeContests(results.Rankings(s.cells))
-	s.lightWinners()
+	var contests []results.Ranking
+	contestOf := map[string]results.Ranking{}
+	for _, scenario := range standings(s.summary, s.cells) {
+		contests, contestOf[scenario.Cell().Scenario()] = append(contests, scenario.Ranking), scenario.Ranking
+	}
+	f.finding = s.describeContests(contests)
+	s.lightWinners(contests)
 	const size = 8
 	ruler := typesetter{format: "svg"}
 	for _, facet := range facets(s.cells, x, y) {
@@ -103,8 +111,8 @@ func winnerFigure(s *source) (*Figure, error) {
 		}
 		var squares []square
 		width := vg.Length(60)
-		for _, ranking := range results.Rankings(facet.cells) {
-			sq, cell := s.describeSquare(ranking), ranking.Cell()
+		for _, scenario := range distinct(facet.cells, func(c *results.CellSummary) string { return c.Scenario() }) {
+			sq, cell := s.describeSquare(contestOf[scenario]), contestOf[scenario].Cell()
 			sq.x, sq.y = float64(slices.Index(xs, cell.Value(x))), float64(slices.Index(ys, cell.Value(y)))
 			squares = append(squares, sq)
 			for _, line := range sq.lines {
@@ -125,9 +133,9 @@ func winnerFigure(s *source) (*Figure, error) {
 }
 
 // lightWinners gives a colour to each that wins a square, unless the user chose.
-func (s *source) lightWinners() {
+func (s *source) lightWinners(contests []results.Ranking) {
 	var winners []string
-	for _, ranking := range results.Rankings(s.cells) {
+	for _, ranking := range contests {
 		leaders, _ := ranking.Leaders()
 		if len(leaders) == 1 && !slices.Contains(winners, leaders[0].Impl) && (s.highlighted == nil || s.highlighted(leaders[0].Cell)) {
 			winners = append(winners, leaders[0].Impl)
