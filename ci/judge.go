@@ -30,8 +30,11 @@ func newJudge(base, changed *results.Run, policy Policy) (*judge, error) {
 		for _, cells := range results.GroupBy(run.ByCell(), func(c results.CellTrials) string { return c.Impl }) {
 			impls = append(impls, cells[0].Impl)
 		}
-		if !slices.Contains(impls, policy.RelativeTo) {
-			return nil, fmt.Errorf("--relative-to needs its control in both runs: %w", names.Unknown("implementation", policy.RelativeTo, impls))
+		if run == base {
+			j.policy.RelativeTo = names.Spell(policy.RelativeTo, impls)
+		}
+		if !slices.Contains(impls, j.policy.RelativeTo) {
+			return nil, fmt.Errorf("--relative-to needs its control in both runs: %w", names.Unknown("implementation", j.policy.RelativeTo, impls))
 		}
 	}
 	return j, nil

@@ -204,7 +204,7 @@ func TestRatiosToAControlCrossMachines(t *testing.T) {
 	base, changed := newMachine(1, 0).stored(30, 1), newMachine(2, 0).stored(30, 0.5)
 	changed.Host.CPU, changed.Build.GoVersion = "another", "go2"
 	policy := byThroughput
-	policy.RelativeTo = "lock7"
+	policy.RelativeTo = "Lock7" // in any letter case
 	c := must.Get(Compare(base, changed, policy))
 	if len(c.Cells) != 7 || c.Cells[0].Verdict != Slower || c.Count(Slower) != 1 || !strings.Contains(strings.Join(c.Warnings, ""), "Go version differs") {
 		t.Errorf("%s %q", c.Headline(), c.Warnings)
