@@ -137,6 +137,13 @@ func TestJSONEscapesMeanWhatTheyDoInJSON(t *testing.T) {
 	}
 }
 
+func TestAMistakeInJSONIsNotBlamedOnAnEscape(t *testing.T) {
+	_, err := yamlfile.Read("w.json", strings.NewReader("{\n\"description\": \"\\ud83d\\udd12\",\n\"keys\": 4\n\"hold\": 0}"))
+	if err == nil || !strings.HasPrefix(err.Error(), "w.json:4: not valid JSON") {
+		t.Errorf("got %v, want the missing comma", err)
+	}
+}
+
 func FuzzFile(f *testing.F) {
 	for _, name := range Presets() {
 		text, _ := PresetFile(name)

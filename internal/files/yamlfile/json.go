@@ -1,9 +1,13 @@
 package yamlfile
 
 import (
+	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"path/filepath"
 	"regexp"
+	"strings"
 )
 
 // jsonEscape matches a surrogate pair, or the start of any other escape.
@@ -27,4 +31,15 @@ func withYAMLEscapes(text []byte) []byte {
 		}
 		return escape
 	})
+}
+
+// jsonError says what is wrong with a file that is named as JSON, if anything is. The YAML parser
+// would blame an escape that was left as it is because of the real mistake.
+func jsonError(name string, text []byte) error {
+	mistake, found := errors.AsType[*json.SyntaxError](json.Unmarshal(text, new(json.RawMessage)))
+	if !found || !strings.EqualFold(filepath.Ext(name), ".json") {
+		return nil
+	}
+	line := 1 + bytes.Count(text[:max(mistake.Offset-1, 0)], []byte("\n"))
+	return fmt.Errorf("%s:%d: not valid JSON: %w; check the commas, quotes and brackets", name, line, mistake)
 }

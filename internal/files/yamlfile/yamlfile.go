@@ -5,6 +5,7 @@ package yamlfile
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -64,7 +65,7 @@ func Read(name string, r io.Reader) (Node, error) {
 	if errors.Is(err, io.EOF) {
 		return Node{}, fmt.Errorf("%s: the file is empty; write lines of key: value", name)
 	} else if err != nil {
-		return Node{}, syntaxError(name, err)
+		return Node{}, cmp.Or(jsonError(name, text), syntaxError(name, err))
 	}
 	err = decoder.Decode(&another)
 	switch {
