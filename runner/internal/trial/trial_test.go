@@ -36,17 +36,20 @@ func resolve(tb testing.TB, preset string, overrides ...string) workloads.Spec {
 
 var calibration = sync.OnceValue(clock.Calibrate)
 
-// runUntil repeats a trial with ever longer windows until it shows what is wanted.
+// runUntil repeats a trial until it shows what is wanted. Some things take a long window, and others
+// one that nothing disturbed, so it goes through the lengths again and again, each time one further.
 func runUntil(t *testing.T, impl impls.Impl, spec workloads.Spec, wanted func(results.Trial) bool) results.Trial {
 	t.Helper()
 	var result results.Trial
-	for duration := 10 * time.Millisecond; duration < 10*time.Second; duration *= 2 {
-		result = must.Get(Run(impl, spec, Config{Seed: 1, Duration: duration, Calibration: calibration()}))
-		if wanted(result) {
-			return result
+	for longest := 640 * time.Millisecond; longest < 20*time.Second; longest *= 2 {
+		for duration := 10 * time.Millisecond; duration <= longest; duration *= 2 {
+			result = must.Get(Run(impl, spec, Config{Seed: 1, Duration: duration, Calibration: calibration()}))
+			if wanted(result) {
+				return result
+			}
 		}
 	}
-	t.Fatalf("%s never showed it; last: %s %s, %d operations", impl.Name, result.Status, result.Evidence, result.Ops)
+	t.Fatalf("%s never showed it; last: %s %s, %d operations, a stall of %s", impl.Name, result.Status, result.Evidence, result.Ops, result.MaxStall)
 	return result
 }
 
