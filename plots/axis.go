@@ -61,19 +61,27 @@ func sign(value float64) float64 {
 func logAxis(title string, low, high float64, format func(float64) string) axis {
 	margin := max(1.15, math.Pow(high/low, 0.04), math.Sqrt(3*low/high))
 	a := axis{title: title + " (log scale)", min: low / margin, max: high * margin, log: true}
-	decades, multiples := math.Log10(a.max/a.min), []float64{1}
-	if decades < 2.3 {
-		multiples = []float64{1, 2, 5}
+	if a.max/a.min < 200 {
+		a.ticks = a.logTicks(format, 1, 2, 5)
+	} else {
+		a.ticks = a.logTicks(format, 1)
 	}
-	stride := math.Ceil(decades / 7)
+	if len(a.ticks) < 2 { // one tick gives no scale
+		a.ticks = a.logTicks(format, 1, 2, 3, 5, 7)
+	}
+	return a
+}
+
+func (a axis) logTicks(format func(float64) string, multiples ...float64) (ticks []plot.Tick) {
+	stride := math.Ceil(math.Log10(a.max/a.min) / 7)
 	for power := math.Floor(math.Log10(a.min)/stride) * stride; power <= math.Log10(a.max); power += stride {
 		for _, multiple := range multiples {
 			if value := multiple * math.Pow(10, power); value >= a.min && value <= a.max {
-				a.ticks = append(a.ticks, plot.Tick{Value: value, Label: format(value)})
+				ticks = append(ticks, plot.Tick{Value: value, Label: format(value)})
 			}
 		}
 	}
-	return a
+	return ticks
 }
 
 // namedAxis puts names at 0, 1, 2, …

@@ -19,6 +19,13 @@ func describeWorkloads(cells []results.Cell) string {
 	return joinTitles("Workload "+workloads[0], cells[0].Describe(fixed)) + "."
 }
 
+func describeIntervals(cells []*results.CellSummary) string {
+	if slices.ContainsFunc(cells, func(c *results.CellSummary) bool { return c.TrialCount < 6 }) {
+		return "intervals that, under 6 trials, are only the range of the trials"
+	}
+	return "95% intervals"
+}
+
 func (s *source) caption() []string {
 	caption := []string{describeWorkloads(results.CellsOf(s.cells)), s.summary.Provenance() + "."}
 	if s.summary.Partial {

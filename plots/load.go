@@ -21,7 +21,7 @@ func loadFigure(s *source) (*Figure, error) {
 		return nil, s.unsupported("this run is a closed loop, with no offered rate", "--rate", "100k,300k,1M")
 	}
 	f := &Figure{subject: "Latency against offered rate", columns: 2, caption: []string{
-		"Latency counts from the intended start. p50 is of all samples; p99 is the median trial's, with a 95% interval.",
+		"Latency counts from the intended start. p50 is of all samples; p99 is the median trial's, with " + describeIntervals(cells) + ".",
 	}}
 	if slices.ContainsFunc(cells, func(c *results.CellSummary) bool { return c.Load.Saturated }) {
 		f.caption = append(f.caption, "Ringed: saturated, so that latency grows with the length of the trial.")

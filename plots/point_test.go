@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/lockbench/lockbench/internal/testkit/must"
+	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -231,6 +232,24 @@ func TestNoHintIsACommandThatCannotRun(t *testing.T) {
 		_, err := New(c.kind, must.Get(results.Summarize(run)), Options{X: c.x})
 		if err == nil || !strings.Contains(err.Error(), c.want) || strings.Contains(err.Error(), "lockbench run") {
 			t.Errorf("%+v: %v", c, err)
+		}
+	}
+}
+
+func TestCaptionsClaimOnlyTheConfidenceThatTheTrialsGive(t *testing.T) {
+	for trials, want := range map[int]string{5: "only the range", 6: "95% intervals"} {
+		for _, kind := range []string{"throughput", "bar", "tradeoff"} {
+			if caption := must.Get(New(kind, contest(trials, mutex), Options{})).caption; !strings.Contains(strings.Join(caption, " "), want) {
+				t.Errorf("%s of %d trials: %q", kind, trials, caption)
+			}
+		}
+	}
+}
+
+func TestALogAxisHasAScale(t *testing.T) {
+	for value := 1.0; value < 10; value *= 1.01 {
+		if a := logAxis("", value, value, units.Number); len(a.ticks) < 2 {
+			t.Fatalf("around %v the ticks are %v", value, a.ticks)
 		}
 	}
 }

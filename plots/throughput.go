@@ -33,10 +33,7 @@ func (s *source) checkSwept(dimension string) error {
 }
 
 func (s *source) newThroughputFigure(subject string) *Figure {
-	if slices.ContainsFunc(s.cells, func(c *results.CellSummary) bool { return c.TrialCount < 6 }) {
-		return &Figure{subject: subject, caption: []string{"Medians; under 6 trials, an interval is only their range."}}
-	}
-	return &Figure{subject: subject, caption: []string{"Medians with 95% intervals."}}
+	return &Figure{subject: subject, caption: []string{"Medians with " + describeIntervals(s.cells) + "."}}
 }
 
 // headThroughput takes f's finding from some of the cells, and chooses its colours.

@@ -65,7 +65,7 @@ func (s *source) tradeoffHeadline(metric results.Metric) headline {
 func tradeoffFigure(s *source) (*Figure, error) {
 	metric := map[string]results.Metric{"p99-wait": results.WaitP99, "p99-latency": results.LatencyP99, "cpu": results.CPUPerOp}[s.Metric]
 	f := &Figure{subject: "Throughput against " + metric.Label, caption: []string{
-		"Up and left is better. The grey line is the Pareto front: nothing beats the medians on it in both. Bars are 95% intervals.",
+		"Up and left is better. The grey line is the Pareto front: nothing beats the medians on it in both. Bars are " + describeIntervals(s.cells) + ".",
 	}}
 	h := s.tradeoffHeadline(metric)
 	s.light(implOf, byThroughput, h.names...)
