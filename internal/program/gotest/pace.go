@@ -28,21 +28,36 @@ const (
 )
 
 // Size finds the number of iterations that take about window, by trying growing numbers.
-func (b Binary) Size(ctx context.Context, job Job, window, warmup time.Duration) (s Sizing, err error) {
+func (b Binary) Size(ctx context.Context, job Job, window, warmup time.Duration) (Sizing, error) {
+	return size(func(job Job) (Outcome, error) { return b.Run(ctx, job) }, job, window, warmup)
+}
+
+func size(run func(Job) (Outcome, error), job Job, window, warmup time.Duration) (s Sizing, err error) {
 	job.Pace = results.Pace{Iterations: 1}
-	first, err := b.Run(ctx, job)
+	first, err := run(job)
 	last := first
 	s.Once = first.Timed
 	grow := func(iterations int64) {
 		job.Pace = results.Pace{Iterations: iterations, NSPerOp: float64(last.Timed) / float64(last.Iterations)}
-		last, err = b.Run(ctx, job)
+		last, err = run(job)
 	}
 	var setUp time.Duration // that the timer includes
 	sound := func() bool { return err == nil && last.Failure == nil }
-	if sound() && dilution*first.Timed > window && first.Timed < goTestWindow {
-		grow(mostExtrapolation)
+	mayBeSetUp := func() bool { return sound() && dilution*first.Timed > window && first.Timed < goTestWindow }
+	if mayBeSetUp() {
+		last, err = quickest(run, job, last)
+		first = last
+	}
+	if mayBeSetUp() {
+		growSurely := func(iterations int64) {
+			grow(iterations)
+			if sound() {
+				last, err = quickest(run, job, last)
+			}
+		}
+		growSurely(mostExtrapolation)
 		if sound() && last.Timed < 2*first.Timed && last.Goroutines > 1 { // those few may have overlapped
-			grow(mostExtrapolation * last.Goroutines)
+			growSurely(mostExtrapolation * last.Goroutines)
 		}
 		if sound() && last.Timed < 2*first.Timed && min(first.Timed, last.Timed)*dilution > window {
 			setUp = min(first.Timed, last.Timed)
@@ -61,6 +76,23 @@ func (b Binary) Size(ctx context.Context, job Job, window, warmup time.Duration)
 	}
 	s.Failure = last.Failure
 	return s, err
+}
+
+// quickest repeats a job that gave best, as far as that is cheap. Set-up is told from slow iterations by the
+// ratio of two times, which one disturbance could turn either way, and a disturbance only ever adds time.
+func quickest(run func(Job) (Outcome, error), job Job, best Outcome) (Outcome, error) {
+	const mostRuns = 5
+	for runs, spent := 1, best.Span; runs < mostRuns && spent < goTestWindow; runs++ {
+		again, err := run(job)
+		if err != nil || again.Failure != nil {
+			return again, err
+		}
+		spent += again.Span
+		if again.Timed < best.Timed {
+			best = again
+		}
+	}
+	return best, nil
 }
 
 func iterationsFor(window, setUp time.Duration, r Result) int64 {

@@ -1,0 +1,37 @@
+package gotest
+
+import (
+	"testing"
+	"time"
+
+	"github.com/lockbench/lockbench/internal/testkit/must"
+)
+
+func TestOneDisturbanceDoesNotConfuseSetUpWithSlowIterations(t *testing.T) {
+	for name, c := range map[string]struct {
+		setUp, each time.Duration
+		goroutines  int64
+	}{
+		"timed set-up":             {20 * time.Millisecond, 50, 1},
+		"slow iterations":          {0, 5 * time.Millisecond, 1},
+		"slow parallel iterations": {0, 5 * time.Millisecond, 4},
+	} {
+		for disturbed := range 16 {
+			runs := 0
+			got := must.Get(size(func(job Job) (o Outcome, _ error) {
+				o.Iterations, o.Goroutines = job.Iterations, c.goroutines
+				o.Timed = c.setUp + c.each*time.Duration((job.Iterations+c.goroutines-1)/c.goroutines)
+				if runs == disturbed {
+					o.Timed += 30 * time.Millisecond
+				}
+				o.Loop, o.Span = o.Timed, o.Timed
+				runs++
+				return o, nil
+			}, Job{Procs: int(c.goroutines)}, 15*time.Millisecond, 0))
+			work := c.each * time.Duration(got.Iterations)
+			if got.TimedSetUp.Round(time.Millisecond) != c.setUp || work < 2*c.setUp || c.setUp == 0 && got.Iterations > 4*c.goroutines {
+				t.Errorf("%s, with run %d disturbed: %+v", name, disturbed, got.Pace)
+			}
+		}
+	}
+}
