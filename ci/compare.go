@@ -33,9 +33,9 @@ func (j *judge) verdict(d docket, alpha float64) CellVerdict {
 	}
 	more := "measure both sides with more --trials, or interleave them with `lockbench ci --base-ref`"
 	if j.interleaved {
-		more = "raise --budget or gate fewer cells"
+		more = "raise --budget (and --trials, if you set it) or gate fewer cells"
 	} else if j.inTurn {
-		more = "raise --budget, or refresh the baseline with more --trials"
+		more = "raise --budget (and --trials, if you set it), or refresh the baseline with more --trials"
 	}
 	for i, judged := range j.judgements(d, alpha) {
 		r, part := d.rules[i], d.ofGroup(d.rules[i].group)

@@ -10,6 +10,9 @@ import (
 
 // Headline sums the comparison up in a sentence.
 func (c *Comparison) Headline() string {
+	if len(c.Cells) == 0 && c.RelativeTo != "" {
+		return "No verdict: the two sides have no cell in common to judge, but for those of the control, " + c.RelativeTo + "."
+	}
 	if len(c.Cells) == 0 {
 		return "No verdict: the two sides have no cell in common to judge."
 	}

@@ -49,6 +49,7 @@ func ofStoredGate(run *results.Run) bool {
 type docket struct {
 	base, new               results.CellTrials
 	baseControl, newControl []*results.Trial
+	lacksControl            bool // one is asked for, and a side has not planned it
 	rules                   []rule
 }
 
@@ -79,6 +80,7 @@ func (j *judge) dockets() (dockets []docket, alpha float64, onlyBase, onlyNew []
 		if control := cell.Cell; cell.Impl != j.policy.RelativeTo {
 			control.Impl = j.policy.RelativeTo
 			d.baseControl, d.newControl = inBase[control.Key()].Trials, inNew[control.Key()].Trials
+			d.lacksControl = j.policy.RelativeTo != "" && (inBase[control.Key()].Impl == "" || inNew[control.Key()].Impl == "")
 			d.rules = j.policy.rules(cell.Cell, j.interleaved)
 		}
 		dockets = append(dockets, d)
@@ -152,6 +154,8 @@ func (j *judge) obstacle(d docket) string {
 	case j.policy.RelativeTo == "" && !base.Host.SameHardware(changed.Host):
 		return fmt.Sprintf("the hardware differs (base: %s; new: %s); measure both on one machine, or judge ratios with --relative-to mutex",
 			base.Host.Hardware(), changed.Host.Hardware())
+	case d.lacksControl:
+		return j.policy.RelativeTo + " was not measured beside it on both sides, so there is no ratio; measure that too, or leave out --relative-to"
 	case d.shortfall() != nil:
 		return describeShortfall(d.shortfall())
 	case base.Build.Race != changed.Build.Race:

@@ -211,6 +211,27 @@ func TestRatiosToAControlCrossMachines(t *testing.T) {
 	}
 }
 
+func TestARatioThatCannotBeTakenSaysWhy(t *testing.T) {
+	base, changed := newMachine(1, 0).stored(30, 1), newMachine(2, 0).stored(30, 1)
+	policy := byThroughput
+	policy.RelativeTo = "lock7"
+	for _, run := range []*results.Run{base, changed} {
+		for i := range run.Trials {
+			if cell := &run.Trials[i].Cell; cell.Impl == "lock0" {
+				cell.Workload = "alone"
+			}
+		}
+	}
+	c := must.Get(Compare(base, changed, policy))
+	if reason := c.Cells[0].Reason; !strings.Contains(reason, "lock7 was not measured beside it") || c.Cells[1].Reason == reason {
+		t.Errorf("%s %q", c.Headline(), reason)
+	}
+	base.Trials = slices.DeleteFunc(base.Trials, func(t results.Trial) bool { return t.Cell.Impl != "lock7" })
+	if headline := must.Get(Compare(base, base, policy)).Headline(); !strings.Contains(headline, "the control, lock7") {
+		t.Error(headline)
+	}
+}
+
 func TestThresholdsPerMetricAndCell(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "gate.yaml")
 	readPolicy := func(text string) (Policy, error) {
