@@ -73,3 +73,16 @@ func (o Options) highlighted(cells []results.Cell) (func(results.Cell) bool, err
 	}
 	return highlighted, nil
 }
+
+// narrow leaves out the chosen cells that a kind cannot draw, so that neither its title nor its
+// caption speaks of them. If that is all of them, it changes nothing.
+func (s *source) narrow(drawable func(*results.CellSummary) bool) {
+	if slices.ContainsFunc(s.cells, drawable) {
+		s.cells = slices.DeleteFunc(s.cells, func(c *results.CellSummary) bool { return !drawable(c) })
+	}
+}
+
+// hasWorkers is false for a Go benchmark, of whose goroutines and single operations nothing is known.
+func hasWorkers(c *results.CellSummary) bool { return !c.IsBenchmark() }
+
+func allBenchmarks(cells []*results.CellSummary) bool { return !slices.ContainsFunc(cells, hasWorkers) }

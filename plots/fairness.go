@@ -53,11 +53,10 @@ func fairnessHeadline(cells []*results.CellSummary) headline {
 }
 
 func fairnessFigure(s *source) (*Figure, error) {
-	withWorkers := slices.DeleteFunc(slices.Clone(s.cells), (*results.CellSummary).IsBenchmark)
-	if len(withWorkers) == 0 {
+	if allBenchmarks(s.cells) {
 		return nil, s.unsupported("this run has no workers to compare")
 	}
-	s.cells = withWorkers
+	s.narrow(hasWorkers)
 	f := &Figure{subject: "Fairness and stalls", columns: 2, caption: []string{
 		"Left: a marker for each worker (at most 64, evenly picked) in the trial of median fairness, with Jain's index; the dashed line is an even share.",
 		"Right: the longest stall in any trial; the bar ends at that of the median trial.",

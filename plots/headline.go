@@ -27,7 +27,7 @@ func (s *source) at(cell *results.CellSummary) string {
 
 // contestHeadline says who won. It takes cells of several implementations.
 func (s *source) contestHeadline(cells []*results.CellSummary) headline {
-	if advice := s.summary.Advice; advice != nil && len(s.Impls)+len(s.Where) == 0 {
+	if advice := s.summary.Advice; advice != nil && len(s.Impls)+len(s.Where) == 0 && allBenchmarks(cells) {
 		sentence, rest, _ := strings.Cut(advice.Text, ". ")
 		return headline{strings.TrimSuffix(sentence, "."), rest, []string{advice.Impl}}
 	}
@@ -131,7 +131,7 @@ func (s *source) describeContest(r results.Ranking) headline {
 func (s *source) describeContests(contests []results.Ranking) (h headline) {
 	var winners []results.Place
 	for _, r := range contests {
-		if leaders, _ := r.Leaders(); len(leaders) == 1 {
+		if leaders, rest := r.Leaders(); len(leaders) == 1 && len(rest) > 0 {
 			winners = append(winners, leaders[0])
 		}
 	}

@@ -51,6 +51,7 @@ func percentileAxis(nines float64) axis {
 }
 
 func latencyFigure(s *source) (*Figure, error) {
+	s.narrow(hasWorkers)
 	f := &Figure{subject: "Latency by percentile", caption: []string{"All trials pooled; each curve ends where its samples do."}}
 	metric := results.LatencyP99
 	if s.Metric == "wait" {

@@ -15,10 +15,7 @@ import (
 func loadFigure(s *source) (*Figure, error) {
 	cells := slices.DeleteFunc(byGroup(s.cells), func(c *results.CellSummary) bool { return c.Load == nil })
 	if len(cells) == 0 {
-		if s.cells[0].Value("kind") == "rendezvous" {
-			return nil, unsupportedError{"a rendezvous has no offered rate", "use --kind latency"}
-		}
-		return nil, s.unsupported("this run is a closed loop, with no offered rate", "--rate", "100k,300k,1M")
+		return nil, s.needsRates("this run is a closed loop, with no offered rate")
 	}
 	f := &Figure{subject: "Latency against offered rate", columns: 2, caption: []string{
 		"Latency counts from the intended start. p50 is of all samples; p99 is the median trial's, with " + describeIntervals(cells) + ".",

@@ -74,7 +74,7 @@ type source struct {
 func New(kindName string, summary *results.Summary, options Options) (*Figure, error) {
 	if kindName == "" {
 		kindName = "throughput" // which has bars where there is nothing to join
-		if summary.Advice != nil && options.X == "" {
+		if summary.Advice != nil && allBenchmarks(summary.Cells) && options.X == "" {
 			kindName = "bar"
 		}
 	}

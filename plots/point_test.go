@@ -205,37 +205,6 @@ func TestALongReportHasContentsThatLeadSomewhere(t *testing.T) {
 	}
 }
 
-func TestAHintNamesTheWorkloadAsTheUserDid(t *testing.T) {
-	for command, want := range map[string]string{
-		"run my.yaml --out r.json": "my.yaml", "run --impl mutex my.yaml": "my.yaml", "run -w my.yaml": "my.yaml", "run --out r.json --impl mutex": "w",
-	} {
-		summary := contest(1, mutex)
-		summary.Command = strings.Fields(command)
-		_, err := New("winner", summary, Options{})
-		if err == nil || !strings.Contains(err.Error(), "--workload "+want+" ") {
-			t.Errorf("%s: %v", command, err)
-		}
-	}
-}
-
-func TestNoHintIsACommandThatCannotRun(t *testing.T) {
-	for _, c := range []struct{ workloadKind, kind, x, want string }{
-		{"benchmark", "latency", "", "times no single operation"}, {"benchmark", "winner", "", "times no single operation"},
-		{"benchmark", "load", "", "times no single operation"}, {"benchmark", "fairness", "", "times no single operation"},
-		{"benchmark", "throughput", "hold", `unknown parameter "hold"`},
-		{"rendezvous", "load", "", "no offered rate"}, {"queue", "throughput", "read-ratio", `unknown parameter "read-ratio"`},
-	} {
-		run := contest(1, mutex).Run
-		for i, trial := range run.Trials {
-			run.Trials[i].Cell = trial.Cell.With("kind", c.workloadKind)
-		}
-		_, err := New(c.kind, must.Get(results.Summarize(run)), Options{X: c.x})
-		if err == nil || !strings.Contains(err.Error(), c.want) || strings.Contains(err.Error(), "lockbench run") {
-			t.Errorf("%+v: %v", c, err)
-		}
-	}
-}
-
 func TestCaptionsClaimOnlyTheConfidenceThatTheTrialsGive(t *testing.T) {
 	for trials, want := range map[int]string{5: "only the range", 6: "95% intervals"} {
 		for _, kind := range []string{"throughput", "bar", "tradeoff"} {

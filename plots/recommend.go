@@ -12,14 +12,14 @@ import (
 // recommendations says what to use for each workload, judged at its highest GOMAXPROCS.
 func recommendations(summary *results.Summary) (found []string) {
 	if summary.Advice != nil {
-		return []string{summary.Advice.Text}
+		found = append(found, summary.Advice.Text)
 	}
 	if summary.Run.Plan.SLO != nil { // whose findings are the answer
-		return nil
+		return found
 	}
 	for _, cells := range results.GroupBy(summary.Cells, func(c *results.CellSummary) string { return c.Machine + "\x00" + c.Workload }) {
 		rivals := slices.DeleteFunc(atMostProcs(cells), (*results.CellSummary).IsControl)
-		if len(distinct(rivals, implOf)) < 2 {
+		if len(distinct(rivals, implOf)) < 2 || allBenchmarks(rivals) {
 			continue
 		}
 		scope := "For " + where(rivals[0], []string{"machine", "workload", "procs"})

@@ -71,7 +71,7 @@ func wantedFigures(summary *results.Summary) []wantedFigure {
 	if summary.Run.Plan.SLO != nil {
 		return append(wanted, wantedFigure{kind: "timeline"})
 	}
-	if summary.Advice != nil {
+	if summary.Advice != nil && allBenchmarks(summary.Cells) {
 		return []wantedFigure{{kind: "bar"}, {"tradeoff", Options{Metric: "cpu"}}, {kind: "timeline"}}
 	}
 	axes := slices.DeleteFunc(append(results.Varying(results.CellsOf(summary.Cells)), "stripes"), func(d string) bool { return d == "workload" || d == "machine" })

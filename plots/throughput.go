@@ -22,8 +22,15 @@ func (s *source) checkSwept(dimension string) error {
 	if len(axisValues(s.cells, dimension)) > 1 {
 		return nil
 	}
-	if dimension != "stripes" && len(axisValues(s.cells, dimension)) == 0 {
-		return names.Unknown("parameter", dimension, append(s.cells[0].Dimensions()[2:], "stripes"))
+	known := s.example().Dimensions()[2:]
+	if s.example().Value("kind") == "lock" {
+		known = append(known, "stripes")
+	}
+	switch {
+	case len(axisValues(s.cells, dimension)) == 0 && !slices.Contains(known, dimension):
+		return names.Unknown("parameter", dimension, known)
+	case dimension == "rate":
+		return s.needsRates("this run does not sweep rate")
 	}
 	flags, common := sweepFlags[dimension]
 	if !common {

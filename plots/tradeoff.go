@@ -64,6 +64,9 @@ func (s *source) tradeoffHeadline(metric results.Metric) headline {
 
 func tradeoffFigure(s *source) (*Figure, error) {
 	metric := map[string]results.Metric{"p99-wait": results.WaitP99, "p99-latency": results.LatencyP99, "cpu": results.CPUPerOp}[s.Metric]
+	if metric.Name != results.CPUPerOp.Name {
+		s.narrow(hasWorkers)
+	}
 	f := &Figure{subject: "Throughput against " + metric.Label, caption: []string{
 		"Up and left is better. The grey line is the Pareto front: nothing beats the medians on it in both. Bars are " + describeIntervals(s.cells) + ".",
 	}}

@@ -43,7 +43,7 @@ func (s *source) winnerAxes() (x, y string, err error) {
 
 // twoSweeps returns flags that sweep two parameters of the run's kind of workload.
 func (s *source) twoSweeps() []string {
-	has := slices.DeleteFunc([]string{"read-ratio", "hold", "procs", "procs"}, func(d string) bool { return s.cells[0].Value(d) == "" })
+	has := slices.DeleteFunc([]string{"read-ratio", "hold", "procs", "procs"}, func(d string) bool { return s.example().Value(d) == "" })
 	return slices.Concat(sweepFlags[has[0]], sweepFlags[has[1]])
 }
 
@@ -86,6 +86,7 @@ func winnerFigure(s *source) (*Figure, error) {
 	if err != nil {
 		return nil, err
 	}
+	s.narrow(func(c *results.CellSummary) bool { return c.Value(x) != "" && c.Value(y) != "" })
 	if len(distinct(s.cells, implOf)) < 2 {
 		return nil, s.unsupported("a winner needs at least two implementations", s.twoSweeps()...)
 	}
