@@ -193,3 +193,15 @@ func TestLuckyTrialsDoNotSpeakForACollapsedLock(t *testing.T) {
 		t.Errorf("%+v", cell.Figures)
 	}
 }
+
+func TestNothingIsClaimedThatTheTrialsCannotGive(t *testing.T) {
+	run := steady(map[string]uint64{Original: 1000}, func(t *Trial) { t.Cell = t.Cell.With("kind", "benchmark") })
+	for trials, want := range map[int]bool{5: false, 6: true} {
+		few := *run
+		few.Trials = run.Trials[:trials]
+		s := must.Get(Summarize(&few))
+		if s.Cells[0].RetriesPerOp != nil || strings.Contains(s.Remarks()[0], "95%") != want {
+			t.Errorf("%d trials of a benchmark: retries %v, %q", trials, s.Cells[0].RetriesPerOp, s.Remarks())
+		}
+	}
+}

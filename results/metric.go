@@ -90,5 +90,8 @@ var (
 		func(t *Trial) (float64, bool) { return perOp(float64(t.Allocs), t) }}
 	MaxStall = Metric{"stall", "longest stall", false, 1000, units.Nanos,
 		func(t *Trial) (float64, bool) { return float64(t.MaxStall), t.MaxStall > 0 }}
-	retriesPerOp = Metric{of: func(t *Trial) (float64, bool) { return perOp(float64(t.Retries), t) }}
+	retriesPerOp = Metric{of: func(t *Trial) (float64, bool) {
+		retries, known := perOp(float64(t.Retries), t)
+		return retries, known && !t.Cell.IsBenchmark()
+	}}
 )

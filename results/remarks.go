@@ -11,10 +11,14 @@ import (
 // Remarks returns the lines that go under the tables: how to read them, what
 // failed, and what was skipped.
 func (s *Summary) Remarks() (remarks []string) {
+	medians := "Medians with 95% intervals."
+	if slices.ContainsFunc(s.Cells, func(c *CellSummary) bool { return c.OpsPerSec != nil && c.OpsPerSec.Confidence < 0.95 }) {
+		medians = "Medians with intervals."
+	}
 	if slices.ContainsFunc(s.Cells, (*CellSummary).isUnswappedBenchmark) && s.Advice == nil {
-		remarks = append(remarks, "Medians with 95% intervals.")
+		remarks = append(remarks, medians)
 	} else if len(s.Cells) > 0 && s.Run.Plan.SLO == nil {
-		remarks = append(remarks, "Medians with 95% intervals. A range of ranks marks a tie: the data cannot separate them.")
+		remarks = append(remarks, medians+" A range of ranks marks a tie: the data cannot separate them.")
 	}
 	if slices.ContainsFunc(s.Cells, func(c *CellSummary) bool { return c.MaxStallNS != nil }) && s.Run.Plan.SLO == nil {
 		remarks = append(remarks, s.describeTimes()+" Stall is the longest that a worker or an operation was held up in any trial, by the lock or by the scheduler.")
@@ -26,6 +30,9 @@ func (s *Summary) Remarks() (remarks []string) {
 		return c.Load != nil || slices.ContainsFunc(c.Groups, func(g GroupSummary) bool { return g.Load != nil })
 	}) {
 		remarks = append(remarks, "In an open loop, latency counts from the intended start, and CPU time includes pacing.")
+	}
+	if slices.ContainsFunc(s.Cells, func(c *CellSummary) bool { return c.Load != nil && c.Intervals[LatencyP99.Name] != nil }) && s.Run.Plan.SLO == nil {
+		remarks = append(remarks, "A p99 with an interval is the median trial's; other percentiles are of all samples, so one bad trial can lift p50 above it.")
 	}
 	for _, cell := range s.Failures() {
 		if !cell.IsSwapped() { // which its own table explains

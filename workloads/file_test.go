@@ -142,6 +142,10 @@ func TestAMistakeInJSONIsNotBlamedOnAnEscape(t *testing.T) {
 	if err == nil || !strings.HasPrefix(err.Error(), "w.json:4: not valid JSON") {
 		t.Errorf("got %v, want the missing comma", err)
 	}
+	_, err = yamlfile.Read("w.json", strings.NewReader("{\"keys\": 4}\n}"))
+	if err == nil || !strings.HasPrefix(err.Error(), "w.json:2: not valid JSON") {
+		t.Errorf("got %v, want the extra brace", err)
+	}
 }
 
 func FuzzFile(f *testing.F) {

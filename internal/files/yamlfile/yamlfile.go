@@ -72,7 +72,7 @@ func Read(name string, r io.Reader) (Node, error) {
 	case err == nil && another.Content[0].Tag != "!!null":
 		return Node{}, Node{name, &another}.Errorf("a second document starts here; keep one to a file")
 	case err != nil && !errors.Is(err, io.EOF):
-		return Node{}, syntaxError(name, err)
+		return Node{}, cmp.Or(jsonError(name, text), syntaxError(name, err))
 	}
 	root, budget := Node{name, document.Content[0]}, maxNodes
 	fits := expandAliases(root.yaml, &budget)
