@@ -34,6 +34,7 @@ var ticker struct {
 	time            atomic.Int64 // of the last tick, or stopped
 	_               cpu.Pad
 	running, wanted atomic.Bool
+	longest         atomic.Int64 // of the ticks that have ended
 	// history has recent ticks, by their time, each with the time of the next.
 	history [4096]struct{ time, next atomic.Int64 }
 }
@@ -71,6 +72,7 @@ func tick() {
 		entry := &ticker.history[historyIndex(last)]
 		entry.next.Store(current)
 		entry.time.Store(last)
+		raise(&ticker.longest, current-last)
 	}
 	if !ticker.wanted.Load() {
 		ticker.time.Store(stopped)
@@ -79,6 +81,15 @@ func tick() {
 	}
 	ticker.time.Store(current)
 	time.AfterFunc(tickPeriod, tick)
+}
+
+// longestTick is the most by which the length of an untimed hold can fall short.
+func longestTick() int64 {
+	var open int64
+	if began := ticker.time.Load(); began != stopped {
+		open = now() - began
+	}
+	return max(open, ticker.longest.Load())
 }
 
 // tickAfter returns a time that came after all that happened during a tick, or 0 if that has not ended.

@@ -40,7 +40,7 @@ func (g *goroutine) counts() iter.Seq2[int, uint64] {
 func snapshot(outline recfile.File, meter *activityMeter, last bool) recfile.File {
 	file := outline
 	file.Started, file.Elapsed, file.Complete = epoch.UTC().Truncate(time.Millisecond), now(), last
-	file.Procs, file.GoVersion = runtime.GOMAXPROCS(0), runtime.Version()
+	file.Procs, file.GoVersion, file.LongestTick = runtime.GOMAXPROCS(0), runtime.Version(), longestTick()
 	totals, uses := make([]uint64, counterCount), map[use]uint64{}
 	for g := range allGoroutines {
 		for counter, count := range g.counts() {

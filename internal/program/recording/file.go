@@ -86,7 +86,7 @@ func isPlausible(file *recfile.File) bool {
 	inRange := func(values ...int64) bool {
 		return !slices.ContainsFunc(values, func(v int64) bool { return v < 0 || v > most })
 	}
-	sound := file.Format > 0 && file.Elapsed > 0 && file.Procs > 0
+	sound := file.Format > 0 && file.Elapsed > 0 && file.Procs > 0 && inRange(file.LongestTick)
 	for _, lock := range file.Locks {
 		a := lock.Activity
 		sound = sound && min(a.PerSecond, a.Goroutines, a.CPUs) >= 0 && max(a.PerSecond, a.Goroutines, a.CPUs) < most
@@ -124,6 +124,7 @@ func Append(to, later *recfile.File) {
 		lock.Sites = append(lock.Sites, more.Sites...)
 	}
 	to.Elapsed += later.Elapsed
+	to.LongestTick = max(to.LongestTick, later.LongestTick)
 	to.Complete = to.Complete && later.Complete
 	if later.Ending != to.Ending && to.Ending == Succeeded {
 		to.Ending = later.Ending

@@ -14,14 +14,15 @@ import (
 
 // A Summary is a recording reduced to figures. It is what --format json prints.
 type Summary struct {
-	Format    int             `json:"format"`
-	Subject   recfile.Subject `json:"subject"`
-	Started   time.Time       `json:"started"`
-	Elapsed   int64           `json:"elapsed_ns"`
-	Procs     int             `json:"procs"`
-	GoVersion string          `json:"go_version"`
-	Ending    string          `json:"ending"`
-	Complete  bool            `json:"complete"`
+	Format      int             `json:"format"`
+	Subject     recfile.Subject `json:"subject"`
+	Started     time.Time       `json:"started"`
+	Elapsed     int64           `json:"elapsed_ns"`
+	Procs       int             `json:"procs"`
+	GoVersion   string          `json:"go_version"`
+	Ending      string          `json:"ending"`
+	Complete    bool            `json:"complete"`
+	LongestTick int64           `json:"longest_tick_ns"`
 	// Locks are those that were taken, with the most wait first. Unused names the others.
 	Locks    []*Lock        `json:"locks"`
 	Unused   []string       `json:"unused"`
@@ -82,7 +83,8 @@ func (l *Lock) acquisitions() uint64 { return l.Acquisitions.Read + l.Acquisitio
 func Summarize(file *recfile.File) *Summary {
 	s := &Summary{
 		Format: recfile.Format, Subject: file.Subject, Started: file.Started, Elapsed: file.Elapsed, Procs: file.Procs, GoVersion: file.GoVersion,
-		Ending: file.Ending, Complete: file.Complete, Locks: []*Lock{}, Unused: []string{}, Skipped: append([]recfile.Skip{}, file.Skipped...),
+		Ending: file.Ending, Complete: file.Complete, LongestTick: file.LongestTick,
+		Locks: []*Lock{}, Unused: []string{}, Skipped: append([]recfile.Skip{}, file.Skipped...),
 	}
 	for _, recorded := range file.Locks {
 		if lock := summarizeLock(recorded); lock.acquisitions() > 0 {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/internal/texttable"
@@ -13,6 +14,7 @@ import (
 const (
 	mostLocksListed = 12
 	mostSitesListed = 8
+	lateTick        = 5 * time.Millisecond
 )
 
 func orDash(ns *float64) string {
@@ -101,6 +103,10 @@ func (l *Lock) table() texttable.Table {
 
 // Remarks say what was not recorded.
 func (s *Summary) Remarks() (remarks []string) {
+	if s.LongestTick > int64(lateTick) {
+		remarks = append(remarks, fmt.Sprintf("A longest hold may be up to %s longer than shown, on a line that runs very often: the probe's clock "+
+			"waited that long for a processor.", nanos(s.LongestTick)))
+	}
 	if len(s.Unused) > 0 {
 		remarks = append(remarks, fmt.Sprintf("Never taken: %s.", units.Plural(len(s.Unused), "other lock")))
 	}

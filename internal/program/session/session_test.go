@@ -81,7 +81,15 @@ func TestAProgramOfKnownTruth(t *testing.T) {
 	})
 	t.Run("a long hold among short ones", func(t *testing.T) {
 		summary, _ := record(t, build, "rare")
-		if site, _ := siteAt(t, summary, "rare"); site.Acquisitions != 1e6 || *site.Hold.Max < 10e6 || *site.Hold.P50 > 10e3 {
+		// On a loaded machine the ticks are late, and the recording must say by how much.
+		if site, _ := siteAt(t, summary, "rare"); site.Acquisitions != 1e6 || *site.Hold.Max+float64(summary.LongestTick) < 19e6 || *site.Hold.P50 > 10e3 {
+			t.Error(summary.Text())
+		}
+	})
+	t.Run("a hold that stops the ticks is owned up to", func(t *testing.T) {
+		t.Setenv("GOMAXPROCS", "1")
+		summary, _ := record(t, build, "rare")
+		if summary.LongestTick < 5e6 || !strings.Contains(summary.Text(), "A longest hold may be up to") {
 			t.Error(summary.Text())
 		}
 	})

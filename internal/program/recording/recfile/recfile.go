@@ -20,6 +20,8 @@ type File struct {
 	Complete bool   `json:"complete"`
 	Locks    []Lock `json:"locks"`
 	Skipped  []Skip `json:"skipped,omitempty"`
+	// LongestTick is the most by which a longest hold can fall short. It is 0 if every hold was timed.
+	LongestTick int64 `json:"longest_tick_ns,omitempty"`
 }
 
 // A Subject is what was recorded, as the flags of record name it.

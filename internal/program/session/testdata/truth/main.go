@@ -15,7 +15,7 @@ import (
 
 func main() {
 	map[string]func(){
-		"counts": counts, "rare": rare, "rare-crowded": rareCrowded, "rare-read": rareRead, "holds": holds,
+		"counts": counts, "rare": rare, "rare-read": rareRead, "holds": holds,
 		"costs": costs, "serve": serve, "panic": func() { panic("boom") }, "race": race, "writers": writers, "oddities": oddities, "calm": calm,
 	}[os.Args[1]]()
 }
@@ -96,13 +96,6 @@ func calm() {
 	}
 }
 
-func rareCrowded() {
-	for range 2 * runtime.GOMAXPROCS(0) {
-		go spin(time.Hour)
-	}
-	rare()
-}
-
 var table sync.RWMutex
 
 // rareRead has a writer wait for a long read, and a reader behind the writer.
@@ -131,7 +124,7 @@ var timed [5]sync.Mutex
 func holds() {
 	for range 100 {
 		for range 1000 {
-			timed[0].Lock() // 1µs
+			timed[0].Lock()             // 1µs
 			spin(time.Microsecond - 50) // the readings of the clock take the rest
 			timed[0].Unlock()
 		}
