@@ -32,67 +32,78 @@ func (b Binary) Size(ctx context.Context, job Job, window, warmup time.Duration)
 	return size(func(job Job) (Outcome, error) { return b.Run(ctx, job) }, job, window, warmup)
 }
 
-func size(run func(Job) (Outcome, error), job Job, window, warmup time.Duration) (s Sizing, err error) {
+func size(run func(Job) (Outcome, error), job Job, window, warmup time.Duration) (Sizing, error) {
 	job.Pace = results.Pace{Iterations: 1}
-	first, err := run(job)
-	last := first
-	s.Once = first.Timed
-	grow := func(iterations int64) {
-		job.Pace = results.Pace{Iterations: iterations, NSPerOp: float64(last.Timed) / float64(last.Iterations)}
-		last, err = run(job)
-	}
-	var setUp time.Duration // that the timer includes
-	sound := func() bool { return err == nil && last.Failure == nil }
-	mayBeSetUp := func() bool { return sound() && dilution*first.Timed > window && first.Timed < goTestWindow }
-	if mayBeSetUp() {
-		last, err = quickest(run, job, last)
-		first = last
-	}
-	if mayBeSetUp() {
-		growSurely := func(iterations int64) {
-			grow(iterations)
-			if sound() {
-				last, err = quickest(run, job, last)
-			}
-		}
-		growSurely(mostExtrapolation)
-		if sound() && last.Timed < 2*first.Timed && last.Goroutines > 1 { // those few may have overlapped
-			growSurely(mostExtrapolation * last.Goroutines)
-		}
-		if sound() && last.Timed < 2*first.Timed && min(first.Timed, last.Timed)*dilution > window {
-			setUp = min(first.Timed, last.Timed)
-			window = max(window, min(dilution*setUp, goTestWindow), 2*setUp)
-		}
-	}
-	for sound() {
-		enough := forEveryGoroutine(iterationsFor(window, setUp, last.Result), last.Result, job.Procs)
+	s := &sizer{run: run, job: job}
+	s.last, s.err = run(job)
+	sizing := Sizing{Once: s.last.Timed}
+	setUp := s.timedSetUp(window)
+	window = max(window, min(dilution*setUp, goTestWindow), 2*setUp)
+	for s.sound() {
+		enough := forEveryGoroutine(iterationsFor(window, setUp, s.last.Result), s.last.Result, job.Procs)
 		// A number that is far from the last is tried first. A benchmark may also set its own.
-		if enough <= mostExtrapolation*job.Iterations || last.Iterations != job.Iterations {
-			s.Pace = paceFor(enough, last, window, warmup)
-			s.TimedSetUp = setUp
-			return s, nil
+		if enough <= mostExtrapolation*s.job.Iterations || s.last.Iterations != s.job.Iterations {
+			sizing.Pace = paceFor(enough, s.last, window, warmup)
+			sizing.TimedSetUp = setUp
+			return sizing, nil
 		}
-		grow(min(enough, mostGrowth*job.Iterations))
+		s.grow(min(enough, mostGrowth*s.job.Iterations))
 	}
-	s.Failure = last.Failure
-	return s, err
+	sizing.Failure = s.last.Failure
+	return sizing, s.err
 }
 
-// quickest repeats a job that gave best, as far as that is cheap. Set-up is told from slow iterations by the
-// ratio of two times, which one disturbance could turn either way, and a disturbance only ever adds time.
-func quickest(run func(Job) (Outcome, error), job Job, best Outcome) (Outcome, error) {
+// A sizer has the latest job that Size has tried, and what came of it.
+type sizer struct {
+	run  func(Job) (Outcome, error)
+	job  Job
+	last Outcome
+	err  error
+}
+
+func (s *sizer) sound() bool { return s.err == nil && s.last.Failure == nil }
+
+func (s *sizer) grow(iterations int64) {
+	s.job.Pace = results.Pace{Iterations: iterations, NSPerOp: float64(s.last.Timed) / float64(s.last.Iterations)}
+	s.last, s.err = s.run(s.job)
+}
+
+// timedSetUp follows a run of one iteration. It returns the set-up that the timer includes, if that
+// matters to the window: a time that does not grow with the number of iterations.
+func (s *sizer) timedSetUp(window time.Duration) time.Duration {
+	matters := func() bool { return s.sound() && dilution*s.last.Timed > window }
+	if !matters() || s.last.Timed >= goTestWindow {
+		return 0
+	}
+	s.keepQuickest()
+	if !matters() {
+		return 0
+	}
+	once := s.last.Timed
+	s.grow(mostExtrapolation)
+	s.keepQuickest()
+	if s.sound() && s.last.Timed < 2*once && s.last.Goroutines > 1 { // those few may have overlapped
+		s.grow(mostExtrapolation * s.last.Goroutines)
+		s.keepQuickest()
+	}
+	if !matters() || s.last.Timed >= 2*once {
+		return 0
+	}
+	return min(once, s.last.Timed)
+}
+
+// keepQuickest repeats the job, as far as that is cheap. One disturbed run could make set-up pass
+// for a slow iteration, or the reverse, and a disturbance only ever adds time.
+func (s *sizer) keepQuickest() {
 	const mostRuns = 5
-	for runs, spent := 1, best.Span; runs < mostRuns && spent < goTestWindow; runs++ {
-		again, err := run(job)
-		if err != nil || again.Failure != nil {
-			return again, err
-		}
-		spent += again.Span
-		if again.Timed < best.Timed {
-			best = again
+	for runs, spent := 1, s.last.Span; s.sound() && runs < mostRuns && spent < goTestWindow; runs++ {
+		best := s.last
+		s.last, s.err = s.run(s.job)
+		spent += s.last.Span
+		if s.sound() && best.Timed < s.last.Timed {
+			s.last = best
 		}
 	}
-	return best, nil
 }
 
 func iterationsFor(window, setUp time.Duration, r Result) int64 {
