@@ -13,14 +13,17 @@ import (
 	"github.com/lockbench/lockbench/runner/internal/clock"
 )
 
-// A slowingLock is quick for some calls and slow for some more, and then closes the window. It
-// counts the slow calls between each two of its worker's readings of the clock. A busy machine
-// makes calls slower still, which can only shorten those runs.
-type slowingLock struct {
+// A slowdown is some quick calls, and then some slow ones.
+type slowdown struct {
 	quick, slow int
 	each        time.Duration
 	pulses      bool // as another worker would, in each slow call
+}
 
+// A slowingLock goes through a slowdown, and then closes the window. It counts the slow calls between each two
+// of its worker's readings of the clock. A busy machine makes calls slower still, which can only shorten those runs.
+type slowingLock struct {
+	slowdown
 	worker  *worker
 	reading int64
 	runs    []int
@@ -38,7 +41,7 @@ func (l *slowingLock) Lock() {
 	}
 	l.runs[len(l.runs)-1]++
 	for start := clock.Now(); clock.Now()-start < int64(l.each); {
-		clock.Work(1, 100)
+		l.worker.work(100)
 	}
 	if l.pulses {
 		l.worker.window.news.Add(pulse)
@@ -66,16 +69,16 @@ func (l *slowingLock) serve(t *testing.T, loop results.Loop) {
 func TestManySlowOperationsAreNotOneStall(t *testing.T) {
 	const each = pulseInterval / 10
 	for name, test := range map[string]struct {
-		lock         slowingLock
+		slowdown
 		unseen, most int // so many runs may have more than the most calls: those in which the worker finds out
 	}{
-		"slow from the start":    {slowingLock{slow: 300, each: each}, 0, 11},
-		"a pulse apart":          {slowingLock{slow: 20, each: 2 * pulseInterval}, 0, 2},
-		"turns slow, alone":      {slowingLock{quick: 5000, slow: 2500, each: each / 4}, 2, 41},
-		"turns slow, in company": {slowingLock{quick: 5000, slow: 300, each: each, pulses: true}, 0, 2},
+		"slow from the start":    {slowdown{slow: 300, each: each}, 0, 11},
+		"a pulse apart":          {slowdown{slow: 20, each: 2 * pulseInterval}, 0, 2},
+		"turns slow, alone":      {slowdown{quick: 5000, slow: 2500, each: each / 4}, 2, 41},
+		"turns slow, in company": {slowdown{quick: 5000, slow: 300, each: each, pulses: true}, 0, 2},
 	} {
 		for _, loop := range []results.Loop{results.ShortLoop, results.PlainLoop, results.FullLoop} {
-			lock := test.lock
+			lock := &slowingLock{slowdown: test.slowdown}
 			lock.serve(t, loop)
 			if sorted := slices.Sorted(slices.Values(lock.runs)); len(sorted) <= test.unseen || sorted[len(sorted)-1-test.unseen] > test.most {
 				t.Errorf("%s, loop %d: want at most %d operations between readings of the clock, got %v", name, loop, test.most, lock.runs)
