@@ -106,9 +106,9 @@ func TestAllThatWasReleasedIsStillThere(t *testing.T) {
 	}
 }
 
-// The files were written by the first release's run, run --slo, ci and merge.
+// The files were written by the first release's run, run --slo, ci and merge, and the second's run --bench and try.
 func TestReleasedFilesOpenWhole(t *testing.T) {
-	for _, name := range []string{"run", "slo", "ci", "ci.base", "merged"} {
+	for _, name := range []string{"run", "slo", "ci", "ci.base", "merged", "bench", "try"} {
 		path, saved := "testdata/released/"+name+".jsonl", filepath.Join(t.TempDir(), "saved.jsonl")
 		must.Do(results.Save(saved, must.Get(results.Open(path))))
 		if !bytes.Equal(must.Get(os.ReadFile(saved)), must.Get(os.ReadFile(path))) {
