@@ -173,8 +173,12 @@ func costs() {
 			})
 		}
 	}
-	before := heapAfter(churn)
-	fmt.Println(unsafe.Sizeof(mu), unsafe.Sizeof(rw), testing.AllocsPerRun(100_000, use), heapAfter(churn)-before)
+	before, after := heapAfter(churn), heapAfter(churn)
+	// A recording that is being written takes a megabyte for a moment. A leak stays.
+	for start := time.Now(); after-before > 1<<20 && time.Since(start) < 10*time.Second; {
+		after = heapAfter(runtime.Gosched)
+	}
+	fmt.Println(unsafe.Sizeof(mu), unsafe.Sizeof(rw), testing.AllocsPerRun(100_000, use), after-before)
 }
 
 // serve ends as its first signal says.
