@@ -3,7 +3,7 @@
 // The usual acquisition writes only to the lock and to its goroutine's own state: it is counted, and its
 // hold is marked with the current tick. Three things make it slower, and each reads the clock:
 //
-//   - It is sampled. In a calm program all are, and so are a goroutine's first at a site; of the rest, one in 128.
+//   - It is sampled. In a calm program all are, and so are a goroutine's first at a site; of the rest, down to one in 512.
 //   - It finds the lock taken. Every wait is timed, and blamed on the holds that it overlapped.
 //   - Its hold outlasts a tick, or someone waits for it. That is how a long hold is found whatever the sample.
 //

@@ -102,16 +102,20 @@ func (g *goroutine) count(counter uint32) uint64 {
 // The first acquisitions that a goroutine makes at a site are all in the sample. The share then halves each time that their number doubles.
 const (
 	alwaysSampledBits = 8
-	rarestBits        = 7
+	rarestBits        = 9
+	usualBits         = 7 // from this share on, prepare rules out most acquisitions by itself
 	rarestCalmBits    = 4 // while the ticker is stopped
 )
 
-// prepare counts an acquisition, and returns the hold that it will fill.
-func (g *goroutine) prepare(site uint32) *hold {
+// prepare counts an acquisition by a goroutine, and returns the hold that it will fill. The usual one makes no further call.
+func prepare(key uintptr, site uint32) *hold {
+	g := bucketOf(key).Load()
+	if g == nil || g.key != key {
+		g = findGoroutine(key)
+	}
 	n, h := g.count(site), &g.holds.holds[0]
 	// The multiples of the golden ratio spread evenly over any period that the program has.
-	usual := n*goldenRatio >= 1<<(64-rarestBits) && n >= 1<<(alwaysSampledBits+rarestBits) && h.lock == 0 && g.thinking.weight == 0 && ticker.time.Load() != stopped
-	if !usual {
+	if n*goldenRatio < 1<<(64-usualBits) || n < 1<<(alwaysSampledBits+usualBits) || h.lock != 0 || g.thinking.weight != 0 || ticker.time.Load() == stopped {
 		return g.prepareAny(site, n)
 	}
 	h.site, h.weight = site, 0

@@ -25,10 +25,16 @@ func (i *instance) address() uintptr { return uintptr(unsafe.Pointer(i)) }
 
 // acquired begins a hold.
 func (i *instance) acquired(h *hold) {
-	h.lock, h.tick = i.address(), ticker.time.Load()
-	if h.weight != 0 || h.tick == stopped || i.site != h.site || i.waitedAt.Load() != 0 || i.ordinal.Load() == unseen {
+	i.mark(h)
+	if !i.needsOnlyAMark(h) {
 		i.acquiredAny(h)
 	}
+}
+
+func (i *instance) mark(h *hold) { h.lock, h.tick = i.address(), ticker.time.Load() }
+
+func (i *instance) needsOnlyAMark(h *hold) bool {
+	return h.weight == 0 && h.tick != stopped && i.site == h.site && i.waitedAt.Load() == 0 && i.ordinal.Load() != unseen
 }
 
 func (i *instance) acquiredAny(h *hold) {

@@ -12,14 +12,17 @@ type Mutex struct {
 //
 //go:noinline
 func (m *Mutex) Lock(site uint32) {
-	h := goroutineOf(self()).prepare(site)
+	h := prepare(self(), site)
 	free := m.mu.TryLock()
 	if !free {
 		w := m.waiting(h, m.site)
 		m.mu.Lock()
 		m.waited(w, h)
 	}
-	m.acquired(h)
+	m.mark(h) // acquired, written out to save its call
+	if !m.needsOnlyAMark(h) {
+		m.acquiredAny(h)
+	}
 	m.last = h
 }
 
@@ -29,7 +32,7 @@ func (m *Mutex) Lock(site uint32) {
 func (m *Mutex) TryLock(site uint32) bool {
 	free := m.mu.TryLock()
 	if free {
-		h := goroutineOf(self()).prepare(site)
+		h := prepare(self(), site)
 		m.acquired(h)
 		m.last = h
 	}

@@ -14,7 +14,7 @@ type RWMutex struct {
 //
 //go:noinline
 func (rw *RWMutex) Lock(site uint32) {
-	h := goroutineOf(self()).prepare(site)
+	h := prepare(self(), site)
 	rw.writer = site
 	free := rw.mu.TryLock()
 	if !free {
@@ -33,7 +33,7 @@ func (rw *RWMutex) Lock(site uint32) {
 func (rw *RWMutex) TryLock(site uint32) bool {
 	free := rw.mu.TryLock()
 	if free {
-		h := goroutineOf(self()).prepare(site)
+		h := prepare(self(), site)
 		rw.acquired(h)
 		rw.last, rw.writer = h, site
 	}
@@ -62,7 +62,7 @@ func (rw *RWMutex) Unlock() {
 //
 //go:noinline
 func (rw *RWMutex) RLock(site uint32) {
-	h := goroutineOf(self()).prepare(site)
+	h := prepare(self(), site)
 	free := rw.mu.TryRLock()
 	if !free {
 		w := rw.waiting(h, rw.writer)
@@ -78,7 +78,7 @@ func (rw *RWMutex) RLock(site uint32) {
 func (rw *RWMutex) TryRLock(site uint32) bool {
 	free := rw.mu.TryRLock()
 	if free {
-		rw.acquiredRead(goroutineOf(self()).prepare(site))
+		rw.acquiredRead(prepare(self(), site))
 	}
 	return free
 }
