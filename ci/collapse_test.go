@@ -82,7 +82,7 @@ func TestOneBurstFailsNoStoredGate(t *testing.T) {
 // A core whose sibling thread falls idle is nearly twice as fast. If that is so in one trial of four,
 // the upper quartile of one side can land on the fast trials and that of the other on the slow ones.
 func TestAMachineOfTwoSpeedsShowsNoChange(t *testing.T) {
-	const gates, pairs = 60, 50
+	const gates, pairs = 150, 50
 	changes := 0
 	for seed := range uint64(gates) {
 		m := newMachine(seed, 0)
