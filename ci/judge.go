@@ -79,8 +79,9 @@ func (j *judge) dockets() (dockets []docket, alpha float64, onlyBase, onlyNew []
 		d := docket{base: partner, new: cell}
 		if control := cell.Cell; cell.Impl != j.policy.RelativeTo {
 			control.Impl = j.policy.RelativeTo
-			d.baseControl, d.newControl = inBase[control.Key()].Trials, inNew[control.Key()].Trials
-			d.lacksControl = j.policy.RelativeTo != "" && (inBase[control.Key()].Impl == "" || inNew[control.Key()].Impl == "")
+			key := control.Key()
+			d.baseControl, d.newControl = inBase[key].Trials, inNew[key].Trials
+			d.lacksControl = j.policy.RelativeTo != "" && (inBase[key].Impl == "" || inNew[key].Impl == "")
 			d.rules = j.policy.rules(cell.Cell, j.interleaved)
 		}
 		dockets = append(dockets, d)

@@ -19,7 +19,8 @@ var sweepFlags = map[string][]string{
 
 // checkSwept makes sure that dimension can serve as an axis.
 func (s *source) checkSwept(dimension string) error {
-	if len(axisValues(s.cells, dimension)) > 1 {
+	values := axisValues(s.cells, dimension)
+	if len(values) > 1 {
 		return nil
 	}
 	known := s.example().Dimensions()[2:]
@@ -27,7 +28,7 @@ func (s *source) checkSwept(dimension string) error {
 		known = append(known, "stripes")
 	}
 	switch {
-	case len(axisValues(s.cells, dimension)) == 0 && !slices.Contains(known, dimension):
+	case len(values) == 0 && !slices.Contains(known, dimension):
 		return names.Unknown("parameter", dimension, known)
 	case dimension == "rate":
 		return s.needsRates("this run does not sweep rate")

@@ -5,7 +5,6 @@ package yamlfile
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -65,14 +64,14 @@ func Read(name string, r io.Reader) (Node, error) {
 	if errors.Is(err, io.EOF) {
 		return Node{}, fmt.Errorf("%s: the file is empty; write lines of key: value", name)
 	} else if err != nil {
-		return Node{}, cmp.Or(jsonError(name, text), syntaxError(name, err))
+		return Node{}, syntaxError(name, text, err)
 	}
 	err = decoder.Decode(&another)
 	switch {
 	case err == nil && another.Content[0].Tag != "!!null":
 		return Node{}, Node{name, &another}.Errorf("a second document starts here; keep one to a file")
 	case err != nil && !errors.Is(err, io.EOF):
-		return Node{}, cmp.Or(jsonError(name, text), syntaxError(name, err))
+		return Node{}, syntaxError(name, text, err)
 	}
 	root, budget := Node{name, document.Content[0]}, maxNodes
 	fits := expandAliases(root.yaml, &budget)
@@ -98,7 +97,10 @@ func readText(r io.Reader) ([]byte, error) {
 
 var yamlMessage = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 
-func syntaxError(name string, err error) error {
+func syntaxError(name string, text []byte, err error) error {
+	if mistake := jsonError(name, text); mistake != nil {
+		return mistake
+	}
 	line := "1"
 	if match := yamlMessage.FindStringSubmatch(err.Error()); match != nil && match[1] != "" {
 		line = match[1]

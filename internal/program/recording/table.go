@@ -101,7 +101,7 @@ func (l *Lock) table() texttable.Table {
 	return t
 }
 
-// Remarks say what was not recorded.
+// Remarks say what was not recorded, or not exactly.
 func (s *Summary) Remarks() (remarks []string) {
 	if s.LongestTick > int64(lateTick) {
 		remarks = append(remarks, fmt.Sprintf("A longest hold may be up to %s longer than shown, on a line that runs very often: the probe's clock "+
