@@ -60,16 +60,18 @@ linters:
           list-mode: lax
           allow:
             - github.com/lockbench/lockbench/results/internal
+            - github.com/lockbench/lockbench/internal/scenario
             - github.com/lockbench/lockbench/internal/text
             - github.com/lockbench/lockbench/internal/files
             - github.com/lockbench/lockbench/internal/system
           deny: [{pkg: github.com/lockbench/lockbench, desc: "measuring and reporting meet only in results, so it imports neither"}]
         # A workload says what to do, and knows no implementation and no runner.
         workloads-only-describe:
-          files: ["${base-path}/workloads/**", "!$test"]
+          files: ["${base-path}/workloads/**", "${base-path}/internal/scenario/**", "!$test"]
           list-mode: lax
           allow:
-            - github.com/lockbench/lockbench/results$
+            - github.com/lockbench/lockbench/workloads
+            - github.com/lockbench/lockbench/internal/scenario
             - github.com/lockbench/lockbench/internal/text
             - github.com/lockbench/lockbench/internal/files
             - github.com/lockbench/lockbench/internal/system
@@ -97,6 +99,7 @@ linters:
             - github.com/lockbench/lockbench/results$
             - github.com/lockbench/lockbench/runner
             - github.com/lockbench/lockbench/internal/program/suite
+            - github.com/lockbench/lockbench/internal/scenario
             - github.com/lockbench/lockbench/internal/text
             - github.com/lockbench/lockbench/internal/files
             - github.com/lockbench/lockbench/internal/system

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/scenario/implied"
 	"github.com/lockbench/lockbench/internal/text/units"
 )
 
@@ -24,14 +25,8 @@ type Cell struct {
 	Machine string `json:"machine,omitempty"`
 }
 
-// implied is part of the file format: a value here can never change.
-var implied = map[string]string{
-	"kind": "lock", "hold-dist": "fixed", "think-dist": "fixed", "hold-mode": "cpu", "key-dist": "uniform",
-	"lines": "1", "batch": "1", "depth": "1", "timeout": "0", "rate": "0", "arrival": "poisson", "background": "0",
-}
-
 // Implied returns the value of a parameter that a cell leaves out, or "" if it has none.
-func Implied(param string) string { return implied[param] }
+func Implied(param string) string { return implied.Default(param) }
 
 // Dimensions returns the names of all that sets c's scenario apart: what Value accepts.
 func (c Cell) Dimensions() []string {
@@ -55,7 +50,7 @@ func (c Cell) Value(dimension string) string {
 	case "procs":
 		return strconv.Itoa(c.Procs)
 	}
-	return cmp.Or(c.Params[dimension], implied[dimension])
+	return implied.Value(c.Params, dimension)
 }
 
 // With returns a copy of c with one parameter changed.

@@ -93,13 +93,11 @@ func (p *parser) parse(line []byte) error {
 		trial.Cell.Params = shared
 	}
 	p.params[scenario] = trial.Cell.Params
+	err = p.upgrade(&trial)
+	if err != nil {
+		return err
+	}
 	if !p.histograms {
-		if trial.lacksWeights() {
-			err := p.pooler.setPercentiles(&trial, p.run.Origins()[trial.Source].Calibration)
-			if err != nil {
-				return err
-			}
-		}
 		trial.dropHistograms()
 		for i := range trial.Groups {
 			trial.Groups[i].dropHistograms()

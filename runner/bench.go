@@ -175,7 +175,7 @@ func (b *Bench) tryTrial(ctx context.Context, binary Binary, cell results.Cell, 
 		result.Machine.OtherCPU = after.Busy - counters.Busy - measured.cpu - (clock.ProcessCPU() - ownCPU)
 	}
 	result.Machine.After = b.takeProbe()
-	markShortfalls(b.header.Plan.Duration, cell, &result)
+	result.MarkShortfall(b.header.Plan.Duration)
 	err = result.SetPercentiles(b.header.Calibration)
 	return result, measured.paused, err
 }

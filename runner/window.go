@@ -4,18 +4,12 @@ import (
 	"slices"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/scenario/timescale"
 	"github.com/lockbench/lockbench/results"
-	"github.com/lockbench/lockbench/runner/internal/timescale"
-	"github.com/lockbench/lockbench/workloads"
 )
 
-// scaleOf is false for a Go benchmark, and for a cell of a later lockbench, whose parameters this one does not know.
 func scaleOf(cell results.Cell) (timescale.Scale, bool) {
-	if cell.IsBenchmark() {
-		return timescale.Scale{}, false
-	}
-	spec, err := workloads.Resolve(cell.Params, cell.Procs)
-	return timescale.Of(spec, cell.Procs), err == nil
+	return timescale.OfCell(cell.Params, cell.Procs)
 }
 
 func scenariosOf(plan *results.Plan) [][]results.Cell {
@@ -65,7 +59,8 @@ func TrialTime(plan results.Plan) time.Duration {
 func Shortfalls(plan results.Plan) (found []results.Shortfall) {
 	for _, cells := range scenariosOf(&plan) {
 		if scale, known := scaleOf(cells[0]); known {
-			if short := scale.Shortfall(plan.Duration, timescale.AnyGroup); short != nil && !slices.Contains(found, *short) {
+			short := (*results.Shortfall)(scale.Shortfall(plan.Duration, timescale.AnyGroup))
+			if short != nil && !slices.Contains(found, *short) {
 				found = append(found, *short)
 			}
 		}
@@ -73,27 +68,11 @@ func Shortfalls(plan results.Plan) (found []results.Shortfall) {
 	return found
 }
 
-// MarkShortfalls marks the trials of a run whose window was too short, as a trial
-// is marked when it is measured. Files of the first release have no such marks.
+// MarkShortfalls marks the trials of a run whose window was too short.
+//
+// Deprecated: Trials are marked when they are measured, and those of older files by [results.Open].
 func MarkShortfalls(run *results.Run) {
-	for _, cell := range run.ByCell() {
-		markShortfalls(run.Plan.Duration, cell.Cell, cell.Trials...)
-	}
-}
-
-func markShortfalls(window time.Duration, cell results.Cell, trials ...*results.Trial) {
-	scale, known := scaleOf(cell)
-	if !known || len(trials) == 0 {
-		return
-	}
-	whole := scale.Shortfall(window, "")
-	for _, trial := range trials {
-		if trial.Status != results.OK {
-			continue
-		}
-		trial.TooShort = whole
-		for i := range trial.Groups {
-			trial.Groups[i].TooShort = scale.Shortfall(window, trial.Groups[i].Name)
-		}
+	for i := range run.Trials {
+		run.Trials[i].MarkShortfall(run.Plan.Duration)
 	}
 }

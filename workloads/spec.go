@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/scenario/implied"
 	"github.com/lockbench/lockbench/internal/text/units"
-	"github.com/lockbench/lockbench/results"
 )
 
 // Limits on one trial, far above real use and below what would exhaust a machine.
@@ -72,14 +72,13 @@ func (s Spec) Workers() (total int) {
 
 // Resolve checks a cell's parameters and gives them types.
 func Resolve(params map[string]string, procs int) (Spec, error) {
-	cell := results.Cell{Params: params}
 	names := strings.Split(params["groups"], groupSeparator)
 	for _, key := range slices.Sorted(maps.Keys(params)) {
 		if _, known := findParam(key[strings.LastIndex(key, ".")+1:]); !known && key != "kind" && key != "groups" {
 			return Spec{}, fmt.Errorf("this lockbench has no parameter %q", key)
 		}
 	}
-	spec := Spec{Kind: cell.Value("kind")}
+	spec := Spec{Kind: implied.Value(params, "kind")}
 	if !slices.Contains(kinds, spec.Kind) {
 		return Spec{}, fmt.Errorf("this lockbench has no workloads of kind %q", spec.Kind)
 	}
@@ -87,7 +86,7 @@ func Resolve(params map[string]string, procs int) (Spec, error) {
 	var sharingRate []int
 	for i, name := range names {
 		last = draft{Group: Group{Name: name, Batch: 1, Depth: 1}, procs: procs}
-		err := last.fill(cell, spec.Kind)
+		err := last.fill(params, spec.Kind)
 		if err != nil {
 			return Spec{}, err
 		}
@@ -113,12 +112,12 @@ type draft struct {
 }
 
 // fill applies the workload's values, and then the group's own over them.
-func (d *draft) fill(cell results.Cell, kind string) error {
+func (d *draft) fill(params map[string]string, kind string) error {
 	for _, own := range []bool{false, true} {
 		for _, param := range Params() {
-			text := cell.Value(param.Name)
+			text := implied.Value(params, param.Name)
 			if own {
-				text = cell.Params[d.Name+"."+param.Name]
+				text = params[d.Name+"."+param.Name]
 			}
 			if !param.serves(kind) || text == "" {
 				continue

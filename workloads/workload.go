@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/results"
+	"github.com/lockbench/lockbench/internal/scenario/implied"
 )
 
 // A Workload is a named set of parameters, each with one value or a sweep.
@@ -62,7 +62,7 @@ func (w *Workload) Scenarios() float64 {
 // Sweep returns every combination of w's values, as the Params of cells.
 func (w *Workload) Sweep() ([]map[string]string, error) {
 	base := map[string]string{}
-	if w.Kind != results.Implied("kind") {
+	if w.Kind != implied.Default("kind") {
 		base["kind"] = w.Kind
 	}
 	if len(w.groups) > 0 {
@@ -77,7 +77,7 @@ func (w *Workload) Sweep() ([]map[string]string, error) {
 		for _, params := range sweep {
 			for _, value := range w.values[key] {
 				next := maps.Clone(params)
-				if value != results.Implied(key) {
+				if value != implied.Default(key) {
 					next[key] = value
 				}
 				grown = append(grown, next)

@@ -74,7 +74,6 @@ func (a *app) againstBaseline(ctx context.Context, cmd *cobra.Command, turn *tur
 	if err != nil {
 		return nil, err
 	}
-	runner.MarkShortfalls(baseline)
 	if baseline.Plan.SLO != nil || slices.ContainsFunc(baseline.Plan.Cells, func(c results.Cell) bool { return c.Machine != "" }) {
 		return nil, fmt.Errorf("%s is an SLO search or spans several kinds of machine; use a plain run from one as the baseline", o.baseline)
 	}

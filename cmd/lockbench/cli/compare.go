@@ -12,7 +12,6 @@ import (
 	"github.com/lockbench/lockbench/internal/files/atomicfile"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
-	"github.com/lockbench/lockbench/runner"
 )
 
 // policyFlags say what counts as a regression.
@@ -98,8 +97,6 @@ func compareFiles(basePath, newPath string, f *policyFlags) (*ci.Comparison, err
 	if err != nil {
 		return nil, err
 	}
-	runner.MarkShortfalls(base)
-	runner.MarkShortfalls(changed)
 	return ci.Compare(base, changed, policy)
 }
 

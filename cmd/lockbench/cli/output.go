@@ -12,7 +12,6 @@ import (
 
 	"github.com/lockbench/lockbench/internal/text/names"
 	"github.com/lockbench/lockbench/results"
-	"github.com/lockbench/lockbench/runner"
 )
 
 // outFlags say where a result file goes.
@@ -91,7 +90,6 @@ func openSummary(path string) (*results.Summary, error) {
 	if err != nil {
 		return nil, err
 	}
-	runner.MarkShortfalls(run)
 	summary, err := results.Summarize(run)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)

@@ -188,7 +188,6 @@ func (a *app) measure(ctx context.Context, cmd *cobra.Command, turn *turn, o *ru
 
 // presentRun plots before it prints, so that a closed pipe costs nothing.
 func (a *app) presentRun(run *results.Run, path string, o *runOptions) error {
-	runner.MarkShortfalls(run)
 	summary, err := results.Summarize(run)
 	if err != nil {
 		return err

@@ -5,9 +5,9 @@ import (
 	"runtime"
 
 	"github.com/lockbench/lockbench/impls"
+	"github.com/lockbench/lockbench/internal/scenario/timescale"
 	"github.com/lockbench/lockbench/internal/system/cpu"
 	"github.com/lockbench/lockbench/results"
-	"github.com/lockbench/lockbench/runner/internal/timescale"
 	"github.com/lockbench/lockbench/workloads"
 )
 

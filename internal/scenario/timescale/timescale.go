@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/internal/text/units"
-	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/workloads"
 )
 
@@ -48,6 +47,13 @@ type Scale struct {
 // Of returns the time scales of spec at a GOMAXPROCS.
 func Of(spec workloads.Spec, procs int) Scale { return Scale{spec, float64(procs)} }
 
+// OfCell is Of for a cell's parameters. It is false for a Go benchmark, and for
+// a cell of a later lockbench, whose parameters this one does not know.
+func OfCell(params map[string]string, procs int) (Scale, bool) {
+	spec, err := workloads.Resolve(params, procs)
+	return Of(spec, procs), err == nil
+}
+
 // Window returns a window in which every event occurs several times, and the
 // event that sets it. Those too rare for longestChosen are left out.
 func (s Scale) Window() (window time.Duration, reason string) {
@@ -76,9 +82,15 @@ func (e event) window() time.Duration {
 // AnyGroup is no group's name, and stands for all.
 const AnyGroup = "*"
 
+// A Shortfall is an event that a window is too short for, and the window that it needs.
+type Shortfall struct {
+	Misses string
+	Needs  time.Duration
+}
+
 // Shortfall returns what a window is too short for, or nil. It counts the events
 // that the named group's figures depend on; "" stands for the whole trial.
-func (s Scale) Shortfall(window time.Duration, group string) *results.Shortfall {
+func (s Scale) Shortfall(window time.Duration, group string) *Shortfall {
 	var rarest event
 	for _, e := range s.events() {
 		if !e.steadies && (e.only == "" || e.only == group || group == AnyGroup) && e.period > rarest.period {
@@ -88,7 +100,7 @@ func (s Scale) Shortfall(window time.Duration, group string) *results.Shortfall 
 	if float64(window) >= fewest*rarest.period {
 		return nil
 	}
-	return &results.Shortfall{Misses: fmt.Sprintf("%s, which comes about every %s", rarest.what, units.Nanos(rarest.period)), Needs: rarest.window()}
+	return &Shortfall{Misses: fmt.Sprintf("%s, which comes about every %s", rarest.what, units.Nanos(rarest.period)), Needs: rarest.window()}
 }
 
 // Drain estimates how long the operations under way outlast the window, on a lock that excludes.
