@@ -116,8 +116,8 @@ func builtinStructures() []Impl {
 			about("a new goroutine for each task; the one to beat"),
 		FromPool("pool-chan", newChanPool).
 			about("pool-size goroutines that range over a channel; the usual Go pool"),
-		FromPool("pool-ants", newAntsPool).
-			about("panjf2000/ants: no queue, so a submitter waits for a free worker"),
+		Impl{Name: poolAnts}. // a place that the command fills
+					about("panjf2000/ants: no queue, so a submitter waits for a free worker"),
 
 		FromRendezvous("barrier-aqs", newAQSBarrier).about("the AQS cyclic barrier; can be cancelled and reset"),
 		FromRendezvous("barrier-latch", newLatchBarrier).about("a new AQS latch for each phase"),

@@ -13,6 +13,7 @@ import (
 const (
 	defaultGroup = "default"
 	allGroup     = "all"
+	poolAnts     = "pool-ants"
 )
 
 var goNames = map[string]string{"sync.mutex": "mutex", "sync.rwmutex": "rwmutex"}
@@ -25,6 +26,9 @@ type Catalogue struct{ entries []Impl }
 // an error only for the names "mutex", "noop", "all" and "default", on which
 // the commands rely; any other it replaces, so that a release that adds a name
 // breaks no program that already used it.
+//
+// Importing this package starts nothing, and importing panjf2000/ants does. So the
+// catalogue only keeps a place for "pool-ants", which the first one given under that name fills.
 func NewCatalogue(own ...Impl) (*Catalogue, error) {
 	c := &Catalogue{builtins()}
 	taken := []string{"mutex", "noop", allGroup, defaultGroup}
@@ -37,6 +41,10 @@ func NewCatalogue(own ...Impl) (*Catalogue, error) {
 		case slices.Contains(taken, impl.Name):
 			return nil, fmt.Errorf("implementation name %q is taken; choose another", impl.Name)
 		}
+		if at := slices.IndexFunc(c.entries, Impl.isPlace); at >= 0 && impl.Name == poolAnts {
+			c.entries[at] = impl.about(cmp.Or(impl.Summary, c.entries[at].Summary), defaultGroup)
+			continue
+		}
 		taken = append(taken, impl.Name)
 		impl.groups = []string{defaultGroup, "own"}
 		if impl.Summary == "" {
@@ -44,8 +52,11 @@ func NewCatalogue(own ...Impl) (*Catalogue, error) {
 		}
 		c.entries = append(slices.DeleteFunc(c.entries, func(e Impl) bool { return e.Name == impl.Name }), impl)
 	}
+	c.entries = slices.DeleteFunc(c.entries, Impl.isPlace)
 	return c, nil
 }
+
+func (i Impl) isPlace() bool { return i.Name == poolAnts && i.open == nil }
 
 // Names returns the name of every implementation.
 func (c *Catalogue) Names() []string {
@@ -88,6 +99,10 @@ func (c *Catalogue) Lookup(spec string) (Impl, error) {
 		fields[0] = cmp.Or(goNames[strings.ToLower(fields[0])], fields[0])
 	}
 	at := slices.IndexFunc(c.entries, func(e Impl) bool { return e.Name == fields[0] })
+	if at < 0 && fields[0] == poolAnts {
+		return Impl{}, fmt.Errorf("only the lockbench command has %s, since importing ants starts its default pool; "+
+			"call cli.Main, or wrap ants with impls.FromPool and give that to NewCatalogue", poolAnts)
+	}
 	if at < 0 {
 		return Impl{}, names.Unknown("implementation", fields[0], append(c.Names(), slices.Sorted(maps.Keys(c.Groups()))...))
 	}

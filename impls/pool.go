@@ -3,11 +3,9 @@ package impls
 import (
 	"context"
 	"sync"
-	"sync/atomic"
-
-	"github.com/panjf2000/ants/v2"
 
 	"github.com/lockbench/lockbench/impls/pool"
+	"github.com/lockbench/lockbench/internal/system/forkjoin"
 )
 
 // KindPool runs tasks.
@@ -46,27 +44,6 @@ func (p goroutinePool) Both(a, b Task) {
 	other.Wait()
 }
 
-// bothThroughQueue offers a to a shared queue, and takes it back if nobody has
-// started it when b is done. A worker that just waited could deadlock the pool.
-func bothThroughQueue(forker Forker, offer func(Task), a, b Task) {
-	var fork struct {
-		claimed atomic.Bool
-		done    sync.WaitGroup
-	}
-	fork.done.Add(1)
-	runUnlessClaimed := func(f Forker) {
-		taken := fork.claimed.Swap(true)
-		if !taken {
-			a(f)
-			fork.done.Done()
-		}
-	}
-	offer(runUnlessClaimed)
-	b(forker)
-	runUnlessClaimed(forker)
-	fork.done.Wait()
-}
-
 type executorPool struct{ executor *pool.Executor }
 
 func (p executorPool) Submit(task Task) {
@@ -75,7 +52,7 @@ func (p executorPool) Submit(task Task) {
 	_ = p.executor.Execute(func(context.Context) { task(p) })
 }
 
-func (p executorPool) Both(a, b Task) { bothThroughQueue(p, p.Submit, a, b) }
+func (p executorPool) Both(a, b Task) { forkjoin.Both(Forker(p), p.Submit, a, b) }
 
 func (p executorPool) Close() {
 	p.executor.Shutdown()
@@ -103,7 +80,7 @@ func newChanPool(size int) Pool {
 func (p *chanPool) Submit(task Task) { p.tasks <- task }
 
 func (p *chanPool) Both(a, b Task) {
-	bothThroughQueue(p, func(task Task) {
+	forkjoin.Both(Forker(p), func(task Task) {
 		select {
 		case p.tasks <- task:
 		default: // a worker must not block on its own queue
@@ -114,37 +91,6 @@ func (p *chanPool) Both(a, b Task) {
 func (p *chanPool) Close() {
 	close(p.tasks)
 	p.workers.Wait()
-}
-
-// Importing ants starts a default pool, whose two ticking goroutines would run in
-// every trial and show as leaks in tests. A program that wants it calls ants.Reboot.
-func init() { ants.Release() }
-
-// antsPool needs two of ants's pools, as each either waits for a free worker or
-// refuses. Submitters wait; a task that forks must not, or all workers might.
-type antsPool struct {
-	tasks, forks *ants.PoolWithFuncGeneric[Task]
-}
-
-func newAntsPool(size int) Pool {
-	p := &antsPool{}
-	run := func(task Task) { task(p) }
-	// The errors are for a nil function and for options that are not used here.
-	p.tasks, _ = ants.NewPoolWithFuncGeneric(size, run)
-	p.forks, _ = ants.NewPoolWithFuncGeneric(max(size-1, 1), run, ants.WithNonblocking(true)) // a tree's root has a worker already
-	return p
-}
-
-func (p *antsPool) Submit(task Task) { _ = p.tasks.Invoke(task) } // fails only after Close
-
-func (p *antsPool) Both(a, b Task) {
-	bothThroughQueue(p, func(task Task) { _ = p.forks.Invoke(task) }, a, b) // a refused fork is taken back
-}
-
-func (p *antsPool) Close() {
-	// These fail only if the pool is closed already.
-	_ = p.tasks.ReleaseContext(context.Background())
-	_ = p.forks.ReleaseContext(context.Background())
 }
 
 type stealingPool struct{ *pool.Stealing }

@@ -11,8 +11,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/panjf2000/ants/v2"
-
+	"github.com/lockbench/lockbench/cmd/lockbench/internal/antspool"
 	"github.com/lockbench/lockbench/impls"
 	"github.com/lockbench/lockbench/internal/texttable"
 	"github.com/lockbench/lockbench/runner"
@@ -35,10 +34,15 @@ const (
 // ones, and exits. Each trial starts the program again, so whatever main does
 // before this call happens once per trial.
 func Main(own ...impls.Impl) {
-	if len(own) > 0 {
-		ants.Reboot() // they may use the default pool, which package impls has released
+	if len(own) == 0 { // a program's own implementations may use that pool
+		antspool.StopDefault()
 	}
 	os.Exit(int(execute(os.Args[1:], os.Stdout, os.Stderr, own)))
+}
+
+// newCatalogue returns what the command can measure.
+func newCatalogue(own ...impls.Impl) (*impls.Catalogue, error) {
+	return impls.NewCatalogue(append([]impls.Impl{antspool.Impl()}, own...)...)
 }
 
 // An app is what every command needs.
@@ -50,7 +54,7 @@ type app struct {
 
 func execute(args []string, stdout, stderr io.Writer, own []impls.Impl) exitCode {
 	a := &app{args: args, stdout: stdout, stderr: stderr}
-	catalogue, err := impls.NewCatalogue(own...)
+	catalogue, err := newCatalogue(own...)
 	a.catalogue = catalogue
 	switch {
 	case err != nil:

@@ -11,7 +11,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/impls"
 	"github.com/lockbench/lockbench/internal/testkit/must"
 	"github.com/lockbench/lockbench/internal/text/shell"
 	"github.com/lockbench/lockbench/workloads"
@@ -33,7 +32,7 @@ func manual() (text string) {
 }
 
 func allCommands() []*cobra.Command {
-	root := (&app{catalogue: must.Get(impls.NewCatalogue())}).rootCommand()
+	root := (&app{catalogue: must.Get(newCatalogue())}).rootCommand()
 	return append(root.Commands(), root)
 }
 
@@ -165,7 +164,7 @@ func TestDocumentedCommandsRun(t *testing.T) {
 }
 
 func TestTheManualNamesEverything(t *testing.T) {
-	text, names := manual(), slices.Concat(must.Get(impls.NewCatalogue()).Names(), workloads.Presets())
+	text, names := manual(), slices.Concat(must.Get(newCatalogue()).Names(), workloads.Presets())
 	for _, param := range workloads.Params() {
 		names = append(names, param.Name)
 	}

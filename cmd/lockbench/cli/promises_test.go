@@ -41,7 +41,7 @@ func offered() (lines []string) {
 			}
 		})
 	}
-	catalogue := must.Get(impls.NewCatalogue())
+	catalogue := must.Get(newCatalogue())
 	for _, name := range catalogue.Names() {
 		lines = append(lines, "impl "+name)
 	}
