@@ -15,7 +15,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/lockbench/lockbench/ci"
-	"github.com/lockbench/lockbench/impls"
 	"github.com/lockbench/lockbench/internal/program/recording"
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/testkit/must"
