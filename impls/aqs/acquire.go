@@ -2,6 +2,7 @@ package aqs
 
 import (
 	"context"
+	"time"
 
 	"github.com/lockbench/lockbench/impls/aqs/internal/step"
 )
@@ -13,6 +14,8 @@ type request struct {
 	n         int64
 	relay     relay
 	barging   barging
+	// allowance, unless it is 0, limits how long the request may hold back smaller ones; see aside.go.
+	allowance time.Duration
 }
 
 // A relay says when a waiter that has acquired must wake the next. A release that
@@ -70,11 +73,14 @@ func (s *Synchronizer) contend(r *request, done <-chan struct{}) (acquired bool)
 		status = listening
 	}
 	n := newNode(r.shared != nil, status)
+	if r.allowance != 0 {
+		n.wants.Store(r.n)
+	}
 	s.queue.join(n)
 	return s.await(n, r, done)
 }
 
-// await keeps n in the queue until it acquires or done closes.
+// await keeps n in the queue until it acquires, done closes, or its allowance is spent.
 func (s *Synchronizer) await(n *node, r *request, done <-chan struct{}) (acquired bool) {
 	defer func() {
 		if !acquired { // also when the policy panics
@@ -103,7 +109,11 @@ func (s *Synchronizer) await(n *node, r *request, done <-chan struct{}) (acquire
 			n.status.Store(parked)
 			continue // the last look before parking
 		}
-		woken = step.Take(n.permit, done)
+		if r.allowance == 0 {
+			woken = step.Take(n.permit, done)
+		} else {
+			woken = s.parkWithAllowance(n, r, first, done)
+		}
 		if !woken {
 			return false
 		}

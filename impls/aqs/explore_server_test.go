@@ -158,3 +158,47 @@ func twoUnparksScenario() ([]func(), func()) {
 		p.Unpark()
 	}}, func() { requireDrained(&p.sync) }
 }
+
+// asideScenario has a holder need a second permit while a request for all of them waits.
+// With a third goroutine that cancels it, the large request may give up at any point.
+func asideScenario(cancels bool) step.Scenario {
+	return func() ([]func(), func()) {
+		step.Tick = 15 * time.Millisecond // a few readings end an allowance, and a few more a rest
+		s := NewSemaphore(2)
+		ctx, cancel := cancellable()
+		large := func() {
+			err := s.AcquireContext(ctx, 3)
+			if err == nil {
+				s.Release(3)
+			}
+		}
+		holder := func() {
+			s.Release(0)
+			s.Acquire(1)
+			s.Release(1)
+			s.Release(1) // the one that it had from the start
+		}
+		third := large
+		if cancels {
+			third = cancel
+		}
+		return []func(){large, holder, third}, func() {
+			requireDrained(&s.sync)
+			require(s.aside.isEmpty() && s.Available() == 3, "%d aside and %d permits", s.aside.len(), s.Available())
+		}
+	}
+}
+
+// smallBehindLarge queues a small request behind one that is served only after it.
+func smallBehindLarge() ([]func(), func()) {
+	s := NewSemaphore(0)
+	return []func(){
+		func() { s.Acquire(2) },
+		func() {
+			awaitQueued(&s.sync, 1)
+			s.Acquire(1)
+			s.Release(2)
+		},
+		func() { s.Release(1) },
+	}, func() { requireDrained(&s.sync) }
+}

@@ -31,5 +31,8 @@ func (s *Synchronizer) fakeWaiter(shared bool) func() {
 	return func() { s.queue.leave(n) }
 }
 
+// IsStarving reports whether newcomers must queue.
+func (s *Semaphore) IsStarving() bool { return s.sync.FirstWaiterIsStarving() }
+
 // IsWaiting reports whether a party waits for a partner.
 func (e *Exchanger[T]) IsWaiting() bool { return e.waiting.Load() != nil }

@@ -39,6 +39,8 @@ func TestExplorerCatchesPlantedFaults(t *testing.T) {
 		{"a quitter leaves its mark", "queue.go", "q.uncount(!unclaimed)", "q.uncount(!unclaimed && false)", "starving-mutex-cancels"},
 		{"a mark is passed to a quitter", "patience.go", "return n.mark.CompareAndSwap(unmarked, marked)", "n.mark.Store(marked)\n\treturn true", "mark-passes-to-quitter"},
 		{"newcomers ignore the mark", "synchronizer.go", "(*fair || length >= starvingBit)", "*fair", "starving-mutex-cancels"},
+		{"a release forgets those aside", "aside.go", "step.Offer(b.permit)", "", "small-behind-large"},
+		{"a waiter is held back unnoticed", "aside.go", "s.wakeFirst()", "", "small-behind-large"},
 		{"a reader backs out silently", "rwmutex.go", "rw.sync.state.Add(-1) == 0 {", "rw.sync.state.Add(-1) < 0 {", "writers-and-reader"},
 	} {
 		t.Run(fault.name, func(t *testing.T) {

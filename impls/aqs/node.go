@@ -38,6 +38,8 @@ type node struct {
 	mark step.Int32
 	// joined is when its waiter began to wait for a nonfair lock. It is a hint, and may be a former waiter's.
 	joined atomic.Int64
+	wants  atomic.Int64 // permits of a nonfair Semaphore; written by its waiter before it joins
+	alarm  step.Alarm   // used by its waiter alone
 
 	older, newer *node // a condition's list, guarded by the condition's lock
 }

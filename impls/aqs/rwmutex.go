@@ -39,7 +39,9 @@ func (rw *RWMutex) Lock() {
 	if acquired {
 		return
 	}
-	rw.refuseUpgrade()
+	if rw.callerOnlyReads() {
+		panic(noUpgrade)
+	}
 	if !rw.fair {
 		r := rw.writeRequest()
 		rw.sync.contend(&r, nil)
@@ -57,18 +59,24 @@ func (rw *RWMutex) Lock() {
 	q.promote(n)
 }
 
-// LockContext is Lock, but gives up when ctx is done. It panics as Lock does, unless ctx is done already.
+// LockContext is Lock, but gives up when ctx is done. A caller that holds only the
+// read lock waits for that outside the queue, and so holds nobody back. If ctx can
+// never be done, such a call panics as Lock does.
 func (rw *RWMutex) LockContext(ctx context.Context) error {
-	if rw.sync.State() != 0 && rw.HoldCount() == 0 && !isClosed(ctx.Done()) {
-		rw.refuseUpgrade()
+	if !rw.callerOnlyReads() {
+		return rw.sync.acquireContext(ctx, rw.writeRequest())
 	}
-	return rw.sync.acquireContext(ctx, rw.writeRequest())
+	if ctx.Done() == nil {
+		panic(noUpgrade)
+	}
+	step.Take(nil, ctx.Done())
+	return ctx.Err()
 }
 
-func (rw *RWMutex) refuseUpgrade() {
-	if rw.sync.State()&readMask != 0 && rw.ReadHoldCount() > 0 {
-		panic("aqs: Lock of an RWMutex by one of its readers: a read lock cannot be upgraded")
-	}
+const noUpgrade = "aqs: Lock of an RWMutex by one of its readers: a read lock cannot be upgraded"
+
+func (rw *RWMutex) callerOnlyReads() bool {
+	return rw.sync.State()&readMask != 0 && rw.ReadHoldCount() > 0 && rw.HoldCount() == 0
 }
 
 func (rw *RWMutex) writeRequest() request {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"sync"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"github.com/lockbench/lockbench/impls/aqs"
 	"github.com/lockbench/lockbench/internal/testkit/await"
@@ -91,11 +93,30 @@ func TestDowngradeWorksAndUpgradeDoesNot(t *testing.T) {
 		check(t, "another's TryLock", await.Go(rw.TryLock).Get(t), false)
 		check(t, "TryLock", rw.TryLock(), false)
 		check(t, "LockContext", rw.LockContext(doneContext()), context.Canceled)
-		await.Panic(t, "cannot be upgraded", func() { _ = rw.LockContext(t.Context()) })
+		await.Panic(t, "cannot be upgraded", func() { _ = rw.LockContext(context.Background()) })
 		check(t, "the queue after a refused upgrade", rw.QueueLength(), 0)
 		await.Panic(t, "cannot be upgraded", rw.Lock)
 		rw.RUnlock()
 		await.Do(passThrough(rw)).Get(t)
+	})
+}
+
+func TestAnUpgradeFailsWithItsContextAndHoldsNobodyBack(t *testing.T) {
+	bothRWMutexes(t, func(t *testing.T, rw *aqs.RWMutex) {
+		synctest.Test(t, func(t *testing.T) {
+			ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+			defer cancel()
+			upgrade := await.Go(func() error {
+				rw.RLock()
+				defer rw.RUnlock()
+				return rw.LockContext(ctx)
+			})
+			synctest.Wait()
+			readThrough(rw)()
+			check(t, "the context when another reader is through", ctx.Err(), nil)
+			check(t, "the upgrade", upgrade.Get(t), context.DeadlineExceeded)
+			passThrough(rw)()
+		})
 	})
 }
 

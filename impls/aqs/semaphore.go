@@ -8,15 +8,19 @@ import (
 // A Semaphore counts permits. It has no owner: any goroutine may release. The
 // zero value is nonfair and has no permits. Methods panic on a negative n.
 type Semaphore struct {
-	sync Synchronizer // the state is the number of permits
-	fair bool
+	sync  Synchronizer // the state is the number of permits
+	fair  bool
+	aside aside
 }
 
 // NewSemaphore returns a semaphore on which newcomers may take permits ahead of
 // the queue, until its first waiter has been losing for about a millisecond.
-// They then queue until that one has been served, however many permits it asks
-// for; only a request for none still goes ahead. So a request that can never be met
-// holds back the rest: give it a deadline with AcquireContext, or let them use TryAcquire.
+// They then queue behind that one, unless they ask for no permits.
+//
+// A large request holds back smaller ones only for a while: for 20 ms, and then,
+// after ever longer breaks, for twice as long each time. So it is served however
+// long the others hold their permits, and if it cannot be served they still go on.
+//
 // If permits is negative, releases must come before any acquisition.
 func NewSemaphore(permits int64) *Semaphore {
 	s := &Semaphore{}
@@ -43,19 +47,41 @@ func (s *Semaphore) Acquire(n int64) {
 	checkPermits(n)
 	acquired := s.policy().TryAcquireShared(n, false)
 	if !acquired {
-		r := s.request(n)
-		s.sync.contend(&r, nil)
+		s.contend(n, nil)
 	}
 }
 
-func (s *Semaphore) request(n int64) request {
-	return request{shared: s.policy(), n: n, barging: bargingOf(s.fair, spinFirst)}
+// contend waits in the queue and, if that holds others back for too long, aside.
+func (s *Semaphore) contend(n int64, done <-chan struct{}) (acquired bool) {
+	r := request{shared: s.policy(), n: n, barging: bargingOf(s.fair, spinFirst)}
+	if s.fair {
+		return s.sync.contend(&r, done)
+	}
+	for times := 0; ; times++ {
+		allowance, rest := turn(times)
+		r.allowance = allowance
+		acquired = s.sync.contend(&r, done)
+		if acquired || isClosed(done) {
+			return acquired
+		}
+		acquired = s.aside.wait(&r, rest, done)
+		if acquired || isClosed(done) {
+			return acquired
+		}
+	}
 }
 
 // AcquireContext is Acquire, but gives up when ctx is done.
 func (s *Semaphore) AcquireContext(ctx context.Context, n int64) error {
 	checkPermits(n)
-	return s.sync.acquireContext(ctx, s.request(n))
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	acquired := s.policy().TryAcquireShared(n, false) || s.contend(n, ctx.Done())
+	if acquired {
+		return nil
+	}
+	return ctx.Err()
 }
 
 // TryAcquire takes n permits if they are there, ahead of the queue even when fair.
@@ -71,13 +97,16 @@ func (s *Semaphore) Release(n int64) {
 	if s.sync.HasWaiters() {
 		s.sync.wakeFirst()
 	}
+	if !s.aside.isEmpty() {
+		s.aside.wake(s.sync.State())
+	}
 }
 
 // Available returns the number of permits, which can be negative.
 func (s *Semaphore) Available() int64 { return s.sync.State() }
 
 // QueueLength returns the number of goroutines that wait for permits.
-func (s *Semaphore) QueueLength() int { return s.sync.QueueLength() }
+func (s *Semaphore) QueueLength() int { return s.sync.QueueLength() + s.aside.len() }
 
 // semaphorePolicy keeps the hooks out of Semaphore's method set.
 type semaphorePolicy Semaphore

@@ -43,7 +43,7 @@ func TestALargeRequestIsAllOrNothing(t *testing.T) {
 }
 
 func TestWhatALargeRequestHoldsBack(t *testing.T) {
-	for s, forZero := range map[*aqs.Semaphore]error{aqs.NewSemaphore(4): nil, aqs.NewFairSemaphore(4): context.DeadlineExceeded} {
+	for s, unlessFair := range map[*aqs.Semaphore]error{aqs.NewSemaphore(4): nil, aqs.NewFairSemaphore(4): context.DeadlineExceeded} {
 		synctest.Test(t, func(t *testing.T) {
 			acquire := func(n int64, limit time.Duration) error {
 				ctx, cancel := context.WithTimeout(t.Context(), limit)
@@ -54,8 +54,9 @@ func TestWhatALargeRequestHoldsBack(t *testing.T) {
 			time.Sleep(time.Second)
 			s.Release(1) // it wakes, loses and starves
 			synctest.Wait()
-			check(t, "a request for one", acquire(1, time.Second), context.DeadlineExceeded)
-			check(t, "a request for none", acquire(0, time.Second), forZero)
+			check(t, "a brief request for one", acquire(1, time.Millisecond), context.DeadlineExceeded)
+			check(t, "a request for none", acquire(0, time.Millisecond), unlessFair)
+			check(t, "a patient request for one", acquire(1, time.Second), unlessFair)
 			check(t, "TryAcquire", s.TryAcquire(1), true)
 			check(t, "a request that outlasts it", acquire(1, time.Hour), nil)
 		})

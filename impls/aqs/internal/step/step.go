@@ -49,6 +49,26 @@ func Take(permit, done <-chan struct{}) bool {
 	}
 }
 
+// An Alarm keeps the timer of TakeWithin, so that only its first use allocates.
+type Alarm struct{ timer *time.Timer }
+
+// TakeWithin is Take, but also reports true once limit has passed.
+func TakeWithin(permit, done <-chan struct{}, alarm *Alarm, limit time.Duration) bool {
+	if alarm.timer == nil {
+		alarm.timer = time.NewTimer(limit)
+	} else {
+		alarm.timer.Reset(limit)
+	}
+	defer alarm.timer.Stop()
+	select {
+	case <-permit:
+	case <-alarm.timer.C:
+	case <-done:
+		return false
+	}
+	return true
+}
+
 var epoch = time.Now()
 
 // Now returns the time since some fixed moment.

@@ -115,6 +115,19 @@ func Take(permit, done <-chan struct{}) bool {
 	return true
 }
 
+// An Alarm needs no timer here.
+type Alarm struct{}
+
+// TakeWithin is Take, but if there is no permit when its turn comes, limit has passed.
+func TakeWithin(permit, done <-chan struct{}, _ *Alarm, limit time.Duration) bool {
+	Yield()
+	if len(permit) > 0 {
+		return Take(permit, done)
+	}
+	clock += limit
+	return true
+}
+
 // Tick is how far the clock moves with each reading. A scenario sets it, and every execution starts with 0.
 var Tick time.Duration
 
