@@ -61,6 +61,15 @@ func (d *deque) newest() *Fork {
 	return nil
 }
 
+// end returns where the next task goes, and the one that was there before. Any goroutine may call it.
+func (d *deque) end() (bottom int64, former *Fork) {
+	bottom = d.bottom.Load()
+	if r := d.ring.Load(); r != nil {
+		former = r.at(bottom).Load()
+	}
+	return bottom, former
+}
+
 // steal takes the oldest task, if wanted accepts it.
 func (d *deque) steal(wanted func(*Fork) bool) *Fork {
 	for top := d.top.Load(); top < d.bottom.Load(); top = d.top.Load() {

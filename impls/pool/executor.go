@@ -45,16 +45,18 @@ type Executor struct {
 	_      cpu.Pad
 
 	workers   int
-	callers   int32 // goroutines that run a task under CallerRuns
-	standsIn  bool  // one of the callers is the stand-in
+	callers   []int64 // the goroutine of each task that runs under CallerRuns
+	standsIn  bool    // the stand-in has a task, and is or will soon be among the callers
 	shutDown  bool
 	scheduled timetable
 	timer     *time.Timer // for the earliest of scheduled; nil until first needed
 
 	config     Config
 	taskCtx    context.Context
+	callersCtx callersContext
 	cancelAll  context.CancelFunc
-	terminated event
+	deserted   event // it is shut down and has no workers
+	terminated event // nor does any task run under CallerRuns
 }
 
 // NewExecutor returns an Executor without workers; they start as tasks come. It
@@ -65,6 +67,7 @@ func NewExecutor(config Config) *Executor {
 	}
 	e := &Executor{config: config}
 	e.taskCtx, e.cancelAll = context.WithCancel(context.Background())
+	e.callersCtx = callersContext{Context: e.taskCtx, executor: e}
 	return e
 }
 
@@ -78,6 +81,9 @@ func NewCached() *Executor { return NewExecutor(Config{Max: Unbounded, KeepAlive
 
 // Submit gives e a task. Its context ends with ShutdownNow. The error is
 // ErrShutdown, or ErrRejected under the Abort policy; the Future then has it too.
+//
+// A task under CallerRuns can outlast the workers after Shutdown. Its context
+// then ends 100 ms after they have left or it is first consulted, whichever is later.
 func Submit[T any](e *Executor, task func(context.Context) (T, error)) (*Future[T], error) {
 	c := &call[T]{do: task}
 	return &c.Future, e.submit(c)
@@ -98,7 +104,7 @@ func (e *Executor) submit(j job) error {
 	}
 	sleeper, placed := e.place(j)
 	if !placed && e.config.Rejection == CallerRuns {
-		e.callers++
+		e.addCaller()
 	}
 	e.mu.Unlock()
 	switch {
@@ -106,7 +112,7 @@ func (e *Executor) submit(j job) error {
 		sleeper.wake()
 	case e.config.Rejection == CallerRuns:
 		defer e.callerDone()
-		j.run(e.taskCtx)
+		j.run(&e.callersCtx)
 	case e.config.Rejection == Abort:
 		j.drop(ErrRejected)
 		return ErrRejected
@@ -141,18 +147,17 @@ func (e *Executor) place(j job) (sleeper *runner, placed bool) {
 // backlog counts the queued jobs for which no worker is on its way.
 func (e *Executor) backlog() int { return e.queued.count - e.waking }
 
-func (e *Executor) callerDone() {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.callers--
-	e.checkTerminated()
-}
-
 func (e *Executor) checkTerminated() {
-	if e.shutDown && e.workers == 0 && e.callers == 0 {
-		e.cancelAll()
-		e.terminated.fire()
+	if !e.shutDown || e.workers > 0 {
+		return
 	}
+	e.deserted.fire()
+	if len(e.callers) > 0 || e.standsIn {
+		e.callersCtx.checkGrace()
+		return
+	}
+	e.cancelAll()
+	e.terminated.fire()
 }
 
 // Workers returns the number of worker goroutines.
@@ -200,8 +205,13 @@ func (e *Executor) stop(dropped []job) {
 }
 
 // Wait waits until e has been shut down and its last task has ended, also one
-// that runs under CallerRuns.
+// that runs under CallerRuns. Called by such a task, it waits only for the workers.
 func (e *Executor) Wait() { _ = e.WaitContext(context.Background()) }
 
 // WaitContext is Wait, but gives up when ctx is done, unless Wait would return at once.
-func (e *Executor) WaitContext(ctx context.Context) error { return e.terminated.wait(ctx) }
+func (e *Executor) WaitContext(ctx context.Context) error {
+	if e.isCaller() {
+		return e.deserted.wait(ctx)
+	}
+	return e.terminated.wait(ctx)
+}

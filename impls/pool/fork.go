@@ -54,12 +54,12 @@ func (f *Fork) descendsFrom(other *Fork) bool {
 }
 
 // Fork makes task available to run in parallel. The calling task should join it before it returns.
-// A fork must not wait for a sibling, or any other fork that is not its own: that
-// one may not start until it is joined.
+// A fork that Join runs may wait for a newer sibling. An older one may not start until it is joined.
 func (w *Worker) Fork(task func(*Worker)) *Fork {
 	f := &Fork{task: task, branch: w.branch}
 	w.forks.push(f)
 	w.pool.wakeOne()
+	w.pool.watch()
 	for a := f.ancestor(); a != nil; a = a.ancestor() {
 		roused := a.state.Load() == forkAwaited && a.state.CompareAndSwap(forkAwaited, forkRunning)
 		if roused {
@@ -72,15 +72,23 @@ func (w *Worker) Fork(task func(*Worker)) *Fork {
 // Join returns when f, which the calling task forked, has finished. Meanwhile
 // the worker runs f itself, or forks that descend from f, and nothing else: a
 // lock that is held across Join meets only the code that a plain call of f's task
-// would run. So f must not wait for a sibling that has yet to be joined, as no
-// worker may be free to run it. If f panicked, Join panics with a *PanicError.
+// would run. If f panicked, Join panics with a *PanicError.
+//
+// If Join waits for another worker, or has passed over newer forks, and for some
+// tens of milliseconds gets no further, spare goroutines run the forks that are
+// left. More tasks than the pool has workers may then run at once.
 func (w *Worker) Join(f *Fork) {
 	mine := f.claim()
-	if mine {
-		w.unlist(f)
+	newest := mine && w.unlist(f)
+	switch {
+	case newest:
 		w.run(f)
-	} else {
+	case mine:
+		w.skipping((*Worker).run, f)
+	case w.forks.isEmpty():
 		w.helpUntilDone(f)
+	default:
+		w.skipping((*Worker).helpUntilDone, f)
 	}
 	if f.failure != nil {
 		panic(f.failure)
@@ -88,14 +96,14 @@ func (w *Worker) Join(f *Fork) {
 }
 
 // unlist removes f, which w has claimed, and other claimed forks from the ends of w's deque.
-func (w *Worker) unlist(f *Fork) {
-	popped := false
+// It reports whether no fork newer than f was pending.
+func (w *Worker) unlist(f *Fork) (popped bool) {
 	for newest := w.forks.newest(); newest != nil && newest.isClaimed(); newest = w.forks.newest() {
 		w.forks.pop()
 		popped = popped || newest == f
 	}
 	if popped {
-		return
+		return true
 	}
 	for removed := f; removed != nil; {
 		removed = w.forks.steal((*Fork).isClaimed)
@@ -104,6 +112,7 @@ func (w *Worker) unlist(f *Fork) {
 	if w.buried > max(fewBuried, w.forks.len()/2) {
 		w.compact()
 	}
+	return false
 }
 
 // fewBuried claimed forks are not worth a pass over the deque.
@@ -122,7 +131,7 @@ func (w *Worker) compact() {
 		w.forks.push(f)
 		w.pool.wakeOne()
 	}
-	for _, joiner := range w.pool.workers { // it may have parked on seeing the deque empty
+	for _, joiner := range w.pool.staff() { // it may have parked on seeing the deque empty
 		if f := joiner.awaited.Load(); f != nil {
 			w.pool.wakeJoiners(f)
 		}
@@ -161,13 +170,14 @@ func (w *Worker) park(f *Fork, wanted func(*Fork) bool) *Fork {
 	f.state.CompareAndSwap(forkRunning, forkAwaited)
 	other := w.pool.steal(wanted)
 	if other == nil && f.state.Load() == forkAwaited {
+		w.pool.watch()
 		<-w.permit
 	}
 	return other
 }
 
 func (p *Stealing) wakeJoiners(f *Fork) {
-	for _, w := range p.workers {
+	for _, w := range p.staff() {
 		if w.awaited.Load() == f {
 			select {
 			case w.permit <- struct{}{}:

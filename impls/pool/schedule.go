@@ -105,20 +105,22 @@ func (e *Executor) submitDue() {
 // stand-in is replaced for as long as the queue is over its bound.
 func (e *Executor) startStandIn(j job) {
 	e.standsIn = true
-	e.callers++
 	go func() {
+		e.mu.Lock()
+		e.addCaller()
+		e.mu.Unlock()
 		var unfinished *series
 		defer func() { // also after runtime.Goexit
 			e.mu.Lock()
 			defer e.mu.Unlock()
 			e.standsIn = false
-			e.callers--
+			e.removeCaller()
 			if e.backlog() > e.config.Queue {
 				e.startStandIn(e.queued.pop())
 			}
 			e.resume(unfinished)
 			e.checkTerminated()
 		}()
-		unfinished = j.run(e.taskCtx)
+		unfinished = j.run(&e.callersCtx)
 	}()
 }

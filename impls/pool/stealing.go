@@ -1,10 +1,12 @@
 package pool
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/lockbench/lockbench/impls/queue"
 )
@@ -13,7 +15,7 @@ import (
 // forks newest first, and one that has none steals the oldest of another, which
 // tends to be the largest. Tasks must not call runtime.Goexit.
 type Stealing struct {
-	workers   []*Worker
+	workers   atomic.Pointer[[]*Worker] // spares too; replaced under staffing, never changed
 	submitted *queue.LockFree[func(*Worker)]
 	stopped   sync.WaitGroup
 
@@ -21,6 +23,10 @@ type Stealing struct {
 	// a permit. Whoever lowers the count on its behalf owes it one.
 	asleep  atomic.Int32
 	permits chan struct{}
+
+	watching atomic.Bool // the timer is set; see spare.go
+	timer    *time.Timer
+	staffing sync.Mutex
 
 	closing    sync.RWMutex // keeps a submission from slipping in behind Close
 	closed     bool
@@ -37,6 +43,10 @@ type Worker struct {
 
 	awaited atomic.Pointer[Fork] // for which Join is parked
 	permit  chan struct{}        // ends that wait
+
+	skip  atomic.Int64 // the number of the innermost Join that has passed over newer forks, or 0
+	skips int64        // the last such number
+	stall *stall       // as of the last look; guarded by the pool's staffing
 }
 
 // NewStealing starts n workers. It panics if n < 1.
@@ -45,13 +55,25 @@ func NewStealing(n int) *Stealing {
 		panic("pool: a Stealing pool needs at least one worker")
 	}
 	p := &Stealing{submitted: queue.NewLockFree[func(*Worker)](), permits: make(chan struct{}, n)}
+	p.timer = time.AfterFunc(math.MaxInt64, p.look)
+	p.timer.Stop()
+	var workers []*Worker
 	for range n {
-		p.workers = append(p.workers, &Worker{pool: p, permit: make(chan struct{}, 1)})
+		workers = append(workers, p.newWorker())
 	}
-	for _, w := range p.workers {
+	p.workers.Store(&workers)
+	for _, w := range workers {
 		p.stopped.Go(w.serve)
 	}
 	return p
+}
+
+func (p *Stealing) newWorker() *Worker { return &Worker{pool: p, permit: make(chan struct{}, 1)} }
+
+func (p *Stealing) staff() []*Worker { return *p.workers.Load() }
+
+func (p *Stealing) hasForks() bool {
+	return slices.ContainsFunc(p.staff(), func(w *Worker) bool { return !w.forks.isEmpty() })
 }
 
 // Submit gives the pool a task from outside. After Close it returns
@@ -76,17 +98,18 @@ func (p *Stealing) Submit(task func(*Worker)) (*Future[struct{}], error) {
 	return future, nil
 }
 
-// Close refuses new tasks, and waits for those that it has and for its workers.
+// Close refuses new tasks, and waits for those that it has and for its workers, spares included.
 func (p *Stealing) Close() {
 	p.closing.Lock()
 	p.closed = true
 	p.closing.Unlock()
 	p.unfinished.Wait()
 	p.dismissed.Store(true)
-	for range p.workers {
+	for range cap(p.permits) {
 		p.wakeOne()
 	}
 	p.stopped.Wait()
+	p.timer.Stop()
 }
 
 func (p *Stealing) claimSleeper() bool {
@@ -108,17 +131,21 @@ func (p *Stealing) wakeOne() {
 
 // steal takes the oldest fork of some worker, if wanted accepts it.
 func (p *Stealing) steal(wanted func(*Fork) bool) (f *Fork) {
-	for i, start := 0, rand.IntN(len(p.workers)); f == nil && i < len(p.workers); i++ {
-		f = p.workers[(start+i)%len(p.workers)].forks.steal(wanted)
+	workers := p.staff()
+	for i, start := 0, rand.IntN(len(workers)); f == nil && i < len(workers); i++ {
+		f = workers[(start+i)%len(workers)].forks.steal(wanted)
 	}
 	return f
 }
 
+func anyFork(*Fork) bool { return true }
+
 func (w *Worker) serve() {
+	defer w.leave()
 	for p := w.pool; ; {
 		f := w.forks.pop()
 		if f == nil {
-			f = p.steal(func(*Fork) bool { return true })
+			f = p.steal(anyFork)
 		}
 		if f != nil {
 			w.adopt(f)
@@ -139,8 +166,7 @@ func (w *Worker) serve() {
 
 func (p *Stealing) sleep() {
 	p.asleep.Add(1)
-	hasForks := func(w *Worker) bool { return !w.forks.isEmpty() }
-	needed := p.dismissed.Load() || p.submitted.Len() > 0 || slices.ContainsFunc(p.workers, hasForks)
+	needed := p.dismissed.Load() || p.submitted.Len() > 0 || p.hasForks()
 	staysUp := needed && p.claimSleeper()
 	if staysUp {
 		return
