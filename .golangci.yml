@@ -98,12 +98,27 @@ linters:
             - github.com/lockbench/lockbench/workloads
             - github.com/lockbench/lockbench/results$
             - github.com/lockbench/lockbench/runner
+            - github.com/lockbench/lockbench/internal/child
             - github.com/lockbench/lockbench/internal/program/suite
             - github.com/lockbench/lockbench/internal/scenario
             - github.com/lockbench/lockbench/internal/text
             - github.com/lockbench/lockbench/internal/files
             - github.com/lockbench/lockbench/internal/system
           deny: [{pkg: github.com/lockbench/lockbench, desc: "the runner writes results, and does not judge or draw them"}]
+        # A trial's process only measures, and must start quickly.
+        a-child-stays-light:
+          files: ["${base-path}/internal/child/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/lockbench/lockbench/impls
+            - github.com/lockbench/lockbench/workloads
+            - github.com/lockbench/lockbench/results$
+            - github.com/lockbench/lockbench/internal/child
+            - github.com/lockbench/lockbench/internal/scenario
+            - github.com/lockbench/lockbench/internal/text
+            - github.com/lockbench/lockbench/internal/files
+            - github.com/lockbench/lockbench/internal/system
+          deny: [{pkg: github.com/lockbench/lockbench, desc: "a trial's process only measures, and must start quickly"}]
         # Figures are made from saved results and recordings alone.
         plots-only-read:
           files: ["${base-path}/plots/**", "!$test"]

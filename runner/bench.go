@@ -7,10 +7,12 @@ import (
 	"slices"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/child"
+	"github.com/lockbench/lockbench/internal/child/clock"
+	"github.com/lockbench/lockbench/internal/child/trial"
+	"github.com/lockbench/lockbench/internal/system/pause"
 	"github.com/lockbench/lockbench/results"
-	"github.com/lockbench/lockbench/runner/internal/clock"
 	"github.com/lockbench/lockbench/runner/internal/machine"
-	"github.com/lockbench/lockbench/runner/internal/trial"
 )
 
 // Host describes this machine.
@@ -30,59 +32,20 @@ type Bench struct {
 	// The probe after one trial serves as the probe before the next.
 	probe    results.Probe
 	probedAt time.Time
-	standby  map[childKey][]*child
-	used     map[childKey]int
-	pauses   *pauseWatch
+	standby  standby
+	pauses   *pause.Watch
 	lost     time.Duration
-}
-
-type childKey struct {
-	path  string
-	procs int
 }
 
 // NewBench returns a Bench for header's durations, seed and calibration.
 func NewBench(header results.Header) *Bench {
-	return &Bench{header: header, standby: map[childKey][]*child{}, used: map[childKey]int{}, pauses: watchPauses()}
+	return &Bench{header: header, standby: newStandby(), pauses: pause.NewWatch()}
 }
 
 // Close ends the processes that were started ahead and not used.
 func (b *Bench) Close() {
-	for _, children := range b.standby {
-		for _, c := range children {
-			c.dismiss()
-		}
-	}
-	clear(b.standby)
-	b.pauses.stop()
-}
-
-// readyChild returns a process that has finished starting. Starting is most of
-// a trial's overhead and cannot overlap a window, so several start side by side.
-func (b *Bench) readyChild(ctx context.Context, binary Binary, procs int) (*child, error) {
-	const mostTogether, mostWaiting = 8, 32
-	key := childKey{binary.path, procs}
-	b.used[key]++
-	if len(b.standby[key]) == 0 {
-		waiting := 0
-		for _, children := range b.standby {
-			waiting += len(children)
-		}
-		together := max(1, min(b.used[key], mostTogether, mostWaiting-waiting)) // a short run wastes few
-		for range together {
-			c, err := binary.start(ctx, procs)
-			if err != nil {
-				return nil, err
-			}
-			b.standby[key] = append(b.standby[key], c)
-		}
-		for _, c := range b.standby[key] {
-			c.await(heartbeatMarker) // one that died shows as a crash when it is called
-		}
-	}
-	c := b.standby[key][0]
-	b.standby[key] = b.standby[key][1:]
-	return c, nil
+	b.standby.dismiss()
+	b.pauses.Stop()
 }
 
 func (b *Bench) takeProbe() results.Probe {
@@ -97,9 +60,9 @@ func (b *Bench) Trial(ctx context.Context, binary Binary, cell results.Cell, rou
 	const mostTries = 5 // a tool that limits CPU use stops and continues its process all the time
 	for try := 1; ; try++ {
 		start := time.Now()
-		b.pauses.take()
+		b.pauses.Take()
 		result, childPaused, err := b.tryTrial(ctx, binary, cell, round)
-		paused := b.pauses.take() || childPaused
+		paused := b.pauses.Take() || childPaused
 		if err != nil || !paused || try == mostTries || result.Status == results.Violation || result.Status == results.Crash {
 			return result, err
 		}
@@ -114,19 +77,23 @@ func (b *Bench) Lost() time.Duration { return b.lost }
 // A measurement is a trial as its process gives it.
 type measurement struct {
 	results.Trial
-	cpu    time.Duration // that the process used since it was asked
 	paused bool
 }
 
+// A measurer runs a trial that has been prepared. It calls ended once, with the CPU time that the trial's
+// process has used, when the measuring is over and before anything else starts.
+type measurer func(ended func(cpu time.Duration)) (measurement, error)
+
 // prepare does what can be done ahead of a trial, and returns the rest.
-func (b *Bench) prepare(ctx context.Context, binary Binary, cell results.Cell, round int) (func() (measurement, error), error) {
+func (b *Bench) prepare(ctx context.Context, binary Binary, cell results.Cell, round int) (measurer, error) {
 	if binary.suite != nil {
-		return func() (m measurement, err error) {
-			m.Trial, m.cpu, err = binary.suite.Trial(ctx, cell)
-			return m, err
+		return func(ended func(time.Duration)) (measurement, error) {
+			result, cpu, err := binary.suite.Trial(ctx, cell)
+			ended(cpu)
+			return measurement{Trial: result}, err
 		}, nil
 	}
-	ready, err := b.readyChild(ctx, binary, cell.Procs)
+	ready, err := b.standby.take(ctx, binary, cell.Procs)
 	// The seed leaves out the implementation, so that all get the same operations.
 	scenario := fnv.New64a()
 	scenario.Write([]byte(cell.Scenario()))
@@ -136,9 +103,18 @@ func (b *Bench) prepare(ctx context.Context, binary Binary, cell results.Cell, r
 		Duration: plan.Duration, Warmup: plan.Warmup, Sample: plan.Sample, Calibration: b.header.Calibration,
 		Loop: plan.Loops[cell.Workload],
 	}
-	return func() (measurement, error) {
-		end, err := ready.call(ctx, request{Trial: &trialRequest{cell, config}})
-		m := measurement{results.Trial{Status: end.status, Evidence: end.evidence}, end.cpu - end.StartupCPU, end.Paused}
+	return func(ended func(time.Duration)) (measurement, error) {
+		var replacing func()
+		end, err := ready.call(ctx, child.Request{Trial: &child.TrialRequest{Cell: cell, Config: config}}, func(cpu time.Duration) {
+			ended(cpu)
+			replacing = b.standby.replace(ctx, binary, cell.Procs)
+		})
+		if replacing != nil {
+			replacing()
+		} else {
+			ended(end.cpu - end.StartupCPU)
+		}
+		m := measurement{results.Trial{Status: end.status, Evidence: end.evidence}, end.Paused}
 		// A race build that saw a violation also exits with an error.
 		if end.Trial != nil && (end.status == results.OK || end.Trial.Status != results.OK) {
 			m.Trial = *end.Trial
@@ -159,24 +135,26 @@ func (b *Bench) tryTrial(ctx context.Context, binary Binary, cell results.Cell, 
 	if time.Since(b.probedAt) > probeLife {
 		before = b.takeProbe()
 	}
+	state := results.MachineState{Before: before}
 	start, counters, ownCPU := time.Now(), machine.ReadCounters(), clock.ProcessCPU()
-	measured, err := measure()
+	measured, err := measure(func(cpu time.Duration) {
+		after := machine.ReadCounters()
+		state.Span, state.Steal, state.Throttled = time.Since(start), after.Steal-counters.Steal, after.Throttled-counters.Throttled
+		state.LoadUnknown = after.Busy == 0
+		if after.Busy > 0 {
+			state.OtherCPU = after.Busy - counters.Busy - cpu - (clock.ProcessCPU() - ownCPU)
+		}
+	})
 	if err != nil {
 		return results.Trial{}, false, err
 	}
 	result := measured.Trial
-	after := machine.ReadCounters()
 	result.Cell, result.Round, result.At = cell, round, start.UTC().Truncate(time.Millisecond)
-	result.Machine = results.MachineState{
-		StepNS: result.Machine.StepNS, Before: before, Span: time.Since(start), Steal: after.Steal - counters.Steal, Throttled: after.Throttled - counters.Throttled,
-	}
-	result.Machine.LoadUnknown = after.Busy == 0
-	if after.Busy > 0 {
-		result.Machine.OtherCPU = after.Busy - counters.Busy - measured.cpu - (clock.ProcessCPU() - ownCPU)
-	}
-	result.Machine.After = b.takeProbe()
 	result.MarkShortfall(b.header.Plan.Duration)
 	err = result.SetPercentiles(b.header.Calibration)
+	b.standby.settle()
+	state.StepNS, state.After = result.Machine.StepNS, b.takeProbe()
+	result.Machine = state
 	return result, measured.paused, err
 }
 

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/child"
 	"github.com/lockbench/lockbench/internal/program/suite"
 	"github.com/lockbench/lockbench/results"
 )
@@ -47,7 +48,7 @@ func Self() (Binary, error) {
 // OpenBinary checks that path is a lockbench program that this one can talk to.
 func OpenBinary(ctx context.Context, path string) (Binary, error) {
 	b := Binary{name: path, path: path}
-	answer, err := b.ask(ctx, request{})
+	answer, err := b.ask(ctx, child.Request{})
 	b.Build = answer.Build
 	return b, err
 }
@@ -57,7 +58,7 @@ func (b Binary) Refusals(ctx context.Context, cells []results.Cell) ([]string, e
 	if b.suite != nil {
 		return b.suite.Refusals(cells), nil
 	}
-	answer, err := b.ask(ctx, request{Supports: cells})
+	answer, err := b.ask(ctx, child.Request{Supports: cells})
 	if err == nil && len(answer.Refusals) != len(cells) {
 		err = fmt.Errorf("%s answered for %d of %d cells", b.name, len(answer.Refusals), len(cells))
 	}
@@ -65,20 +66,20 @@ func (b Binary) Refusals(ctx context.Context, cells []results.Cell) ([]string, e
 }
 
 // ask makes a request that runs no implementation, and so cannot rightly fail.
-func (b Binary) ask(ctx context.Context, req request) (reply, error) {
+func (b Binary) ask(ctx context.Context, req child.Request) (child.Reply, error) {
 	end, err := b.call(ctx, req, 1)
 	if err == nil && end.status != results.OK {
 		cause, _, _ := strings.Cut(end.evidence, "\n")
 		err = fmt.Errorf("%s does not answer as a lockbench program (%s); name a binary built from cmd/lockbench or on cli.Main", b.name, cause)
 	}
-	return end.reply, err
+	return end.Reply, err
 }
 
 // call runs one child to its end.
-func (b Binary) call(ctx context.Context, req request, procs int) (ending, error) {
+func (b Binary) call(ctx context.Context, req child.Request, procs int) (ending, error) {
 	c, err := b.start(ctx, procs)
 	if err != nil {
 		return ending{}, err
 	}
-	return c.call(ctx, req)
+	return c.call(ctx, req, nil)
 }

@@ -1,20 +1,20 @@
 package runner
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/lockbench/lockbench/impls"
+	"github.com/lockbench/lockbench/internal/child"
+	"github.com/lockbench/lockbench/internal/child/trial"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
-	"github.com/lockbench/lockbench/runner/internal/trial"
 	"github.com/lockbench/lockbench/workloads"
 )
 
 // Limits on a plan, far above real use.
 const (
-	MaxProcs = 1024
+	MaxProcs = child.MaxProcs
 	maxCells = 100_000
 )
 
@@ -50,7 +50,7 @@ func AddCells(plan *results.Plan, workload *workloads.Workload, candidates []imp
 			loops = append(loops, trial.CheapestLoop(spec))
 			for _, impl := range candidates {
 				cell := results.Cell{Impl: impl.Name, Workload: workload.Name, Procs: n, Workers: spec.Workers(), Params: params}
-				if err := checkAble(impl, spec); err != nil {
+				if err := child.CheckAble(impl, spec); err != nil {
 					plan.Skipped = append(plan.Skipped, results.Skipped{Cell: cell, Reason: err.Error()})
 				} else {
 					plan.Cells = append(plan.Cells, cell)
@@ -63,33 +63,6 @@ func AddCells(plan *results.Plan, workload *workloads.Workload, candidates []imp
 			plan.Loops = map[string]results.Loop{}
 		}
 		plan.Loops[workload.Name] = slices.Max(loops)
-	}
-	return nil
-}
-
-// checkAble says why an implementation cannot do what a workload asks.
-func checkAble(impl impls.Impl, spec workloads.Spec) error {
-	if string(impl.Kind()) != spec.Kind {
-		return fmt.Errorf("not for %s workloads", spec.Kind)
-	}
-	if (results.Cell{Impl: impl.Name}).IsControl() {
-		return nil
-	}
-	if spec.Lines > 1 && impl.Traits.Has(impls.OneWord) {
-		return errors.New("only one word per key is guarded, and lines is above 1")
-	}
-	if impl.Traits.Has(impls.TwoParties) && spec.Workers() != 2 {
-		return errors.New("only two parties can meet, and parties is not 2")
-	}
-	for _, group := range spec.Groups {
-		switch {
-		case group.Depth > 1 && !impl.Traits.Has(impls.Reentrant):
-			return errors.New("not reentrant, and depth is above 1")
-		case group.Timeout > 0 && !impl.Traits.Has(impls.Timed):
-			return errors.New("an acquisition cannot be given up, and there is a timeout")
-		case group.Batch > 1 && impl.Traits.Has(impls.Retries):
-			return errors.New("there is no acquisition to share, and batch is above 1")
-		}
 	}
 	return nil
 }

@@ -3,9 +3,15 @@ package rewrite
 import (
 	"fmt"
 	"go/ast"
+	"go/format"
+	"go/parser"
+	"go/token"
 	"go/types"
 	"maps"
 	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/ast/astutil"
 
 	"github.com/lockbench/lockbench/internal/program/source"
 )
@@ -111,4 +117,36 @@ func (e *importEdits) inPlace() (splices []splice) {
 		clause.text += fmt.Sprintf("; import %s %q", e.added[importPath], importPath)
 	}
 	return append(splices, clause)
+}
+
+// setApart moves added imports out of a group of the standard library's, into a group of their own behind it,
+// as goimports would. Its package cannot be linked: that builds a table of all of Go's names in every trial's process.
+func setApart(text []byte, added map[string]string) ([]byte, error) {
+	fset := token.NewFileSet()
+	syntax, err := parser.ParseFile(fset, "", text, parser.ImportsOnly)
+	if err != nil {
+		return nil, err
+	}
+	lines := strings.SplitAfter(string(text), "\n")
+	for _, group := range astutil.Imports(fset, syntax) {
+		var foreign []int
+		for _, spec := range group {
+			importPath := strings.Trim(spec.Path.Value, "\"`")
+			if root, _, _ := strings.Cut(importPath, "/"); added[importPath] != "" && (strings.Contains(root, ".") || strings.Contains(importPath, "/lockbench/")) {
+				foreign = append(foreign, fset.PositionFor(spec.Pos(), false).Line-1)
+			} else if strings.Contains(root, ".") { // the file mixes them already
+				foreign = nil
+				break
+			}
+		}
+		if len(foreign) == 0 || len(foreign) == len(group) {
+			continue
+		}
+		moved := "\n"
+		for _, line := range foreign {
+			moved, lines[line] = moved+lines[line], ""
+		}
+		lines[fset.PositionFor(group[len(group)-1].End(), false).Line-1] += moved
+	}
+	return format.Source([]byte(strings.Join(lines, "")))
 }

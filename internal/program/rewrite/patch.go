@@ -21,7 +21,6 @@ import (
 	"golang.org/x/mod/semver"
 	"golang.org/x/tools/go/ast/astutil"
 	"golang.org/x/tools/go/packages"
-	"golang.org/x/tools/imports"
 
 	"github.com/lockbench/lockbench/internal/program/carried"
 	"github.com/lockbench/lockbench/internal/program/modules"
@@ -175,10 +174,7 @@ func (c *Change) tidy(f *fileEdits, prefix string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	text := printed.Bytes()
-	if len(edits.added) > 0 {
-		text, err = imports.Process(f.Name, text, &imports.Options{FormatOnly: true, Comments: true, TabIndent: true, TabWidth: 8})
-	}
+	text, err := setApart(printed.Bytes(), edits.added)
 	if bytes.Contains(f.Text, []byte("\r\n")) {
 		text = bytes.ReplaceAll(text, []byte("\n"), []byte("\r\n"))
 	}

@@ -25,18 +25,13 @@ type Pooler struct {
 	payload  bytes.Buffer
 }
 
-const (
-	headerLength   = 40
-	envelopeLength = 8
-)
-
 var errHistogramShape = errors.New("it is not a 3-digit HDR histogram of nanoseconds")
 
 func (p *Pooler) inflate(h []byte) ([]byte, error) {
-	if len(h) < envelopeLength || int32(binary.BigEndian.Uint32(h))&^0xf0 != hdr.V2CompressedEncodingCookieBase {
+	if len(h) < buckets.EnvelopeLength || int32(binary.BigEndian.Uint32(h))&^0xf0 != hdr.V2CompressedEncodingCookieBase {
 		return nil, errHistogramShape
 	}
-	p.source.Reset(h[envelopeLength:])
+	p.source.Reset(h[buckets.EnvelopeLength:])
 	var err error
 	if p.inflater == nil {
 		p.inflater, err = zlib.NewReader(&p.source)
@@ -47,16 +42,16 @@ func (p *Pooler) inflate(h []byte) ([]byte, error) {
 		return nil, err
 	}
 	p.payload.Reset()
-	_, err = p.payload.ReadFrom(io.LimitReader(p.inflater, headerLength+buckets.Count*binary.MaxVarintLen64))
+	_, err = p.payload.ReadFrom(io.LimitReader(p.inflater, buckets.HeaderLength+buckets.Count*binary.MaxVarintLen64))
 	if err != nil {
 		return nil, err
 	}
 	data := p.payload.Bytes()
-	if len(data) < headerLength || int(binary.BigEndian.Uint32(data[4:])) != len(data)-headerLength ||
-		binary.BigEndian.Uint32(data[12:]) != histogramDigits || binary.BigEndian.Uint64(data[16:]) != 1 {
+	if len(data) < buckets.HeaderLength || int(binary.BigEndian.Uint32(data[4:])) != len(data)-buckets.HeaderLength ||
+		binary.BigEndian.Uint32(data[12:]) != buckets.Digits || binary.BigEndian.Uint64(data[16:]) != 1 {
 		return nil, errHistogramShape
 	}
-	return data[headerLength:], nil
+	return data[buckets.HeaderLength:], nil
 }
 
 // A Weighted histogram's samples each count several times.

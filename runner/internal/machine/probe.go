@@ -10,9 +10,9 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/lockbench/lockbench/internal/child/clock"
 	"github.com/lockbench/lockbench/internal/system/cpu"
 	"github.com/lockbench/lockbench/results"
-	"github.com/lockbench/lockbench/runner/internal/clock"
 )
 
 // Probe takes a reading of the machine's speed, in a millisecond or two. It is not
@@ -21,7 +21,7 @@ func Probe(calibration results.Calibration, usableCPUs int) results.Probe {
 	if calibration.ClockTickNS > clock.CoarseTickNS {
 		return results.Probe{}
 	}
-	probe := results.Probe{StepNS: clock.StepNS(calibration.ClockTickNS, 3)}
+	probe := results.Probe{StepNS: clock.StepNS(calibration.ClockTickNS, calibration.StepNS, 3)}
 	if usableCPUs > 1 && runtime.GOMAXPROCS(0) > 1 {
 		probe.RoundTripNS = roundTrip(calibration.ClockTickNS)
 	}

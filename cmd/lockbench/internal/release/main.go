@@ -56,7 +56,7 @@ func release(version, out string, platforms []string) error {
 			return err
 		}
 		_, err = run([]string{"CGO_ENABLED=0", "GOOS=" + goos, "GOARCH=" + goarch}, "go", "build", "-o", filepath.Join(root, name, binary),
-			"-ldflags", "-s -w -X github.com/lockbench/lockbench/runner.version="+version, "-trimpath", "./cmd/lockbench")
+			"-ldflags", "-s -w -X github.com/lockbench/lockbench/internal/child.version="+version, "-trimpath", "./cmd/lockbench")
 		if err != nil {
 			return err
 		}
