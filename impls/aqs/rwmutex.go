@@ -63,7 +63,7 @@ func (rw *RWMutex) Lock() {
 // read lock waits for that outside the queue, and so holds nobody back. If ctx can
 // never be done, such a call panics as Lock does.
 func (rw *RWMutex) LockContext(ctx context.Context) error {
-	if !rw.callerOnlyReads() {
+	if !rw.callerOnlyReads() || ctx.Err() != nil {
 		return rw.sync.acquireContext(ctx, rw.writeRequest())
 	}
 	if ctx.Done() == nil {

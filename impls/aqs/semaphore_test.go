@@ -43,7 +43,8 @@ func TestALargeRequestIsAllOrNothing(t *testing.T) {
 }
 
 func TestWhatALargeRequestHoldsBack(t *testing.T) {
-	for s, unlessFair := range map[*aqs.Semaphore]error{aqs.NewSemaphore(4): nil, aqs.NewFairSemaphore(4): context.DeadlineExceeded} {
+	semaphores := map[*aqs.Semaphore]error{aqs.NewSemaphore(4): nil, aqs.NewFairSemaphore(4): context.DeadlineExceeded}
+	for s, unlessFair := range semaphores {
 		synctest.Test(t, func(t *testing.T) {
 			acquire := func(n int64, limit time.Duration) error {
 				ctx, cancel := context.WithTimeout(t.Context(), limit)

@@ -58,7 +58,7 @@ func TestShutdownEndsACallersTaskThatWaitsForItsContext(t *testing.T) {
 				start := time.Now()
 				wait(ctx)
 				if ctx.Err() == nil || time.Since(start) <= time.Second {
-					t.Errorf("after %v the context has %v, want it to end after the worker's task", time.Since(start), ctx.Err())
+					t.Errorf("after %v the context has %v, want it to outlast the worker", time.Since(start), ctx.Err())
 				}
 				time.Sleep(time.Minute) // for which Wait waits too
 			}, (*pool.Executor).Shutdown)

@@ -74,7 +74,7 @@ func TestAForkMayWaitForItsChildWhileEveryWorkerJoins(t *testing.T) {
 }
 
 func TestASpareRunsAForkThatComesLongAfterJoinHasParked(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
+	synctest.Test(t, func(*testing.T) {
 		p, late := pool.NewStealing(3), make(chan struct{})
 		defer p.Close()
 		_, _ = p.Submit(func(w *pool.Worker) {
