@@ -42,7 +42,7 @@ func FitTrials(plan *results.Plan) {
 // TrialTime estimates the mean trial of a plan: with starting its process, probing the
 // machine, and waiting for the operations that are under way when the window closes.
 func TrialTime(plan results.Plan) time.Duration {
-	const overhead = 30 * time.Millisecond
+	const overhead = 30 * time.Millisecond // enough for a slow machine, and for a base of an older release
 	if plan.TrialSpan > 0 {
 		return plan.TrialSpan + overhead/3 // which counts starting its process
 	}

@@ -31,6 +31,7 @@ type Array[T any] struct {
 	notEmpty, notFull *aqs.Cond
 	ring              []T
 	first, count      int
+	putters, takers   int // that wait on the conditions, or are on their way back from them
 }
 
 // NewArray returns an empty queue. It panics if capacity < 1.
@@ -42,13 +43,24 @@ func NewArray[T any](capacity int) *Array[T] {
 }
 
 // Put waits for room and adds item.
-func (q *Array[T]) Put(item T) { _ = q.PutContext(context.Background(), item) }
+func (q *Array[T]) Put(item T) {
+	q.mu.Lock()
+	for q.count == len(q.ring) {
+		q.putters++
+		q.notFull.Wait()
+		q.putters--
+	}
+	q.add(item)
+	q.mu.Unlock()
+}
 
 // PutContext is Put, but gives up when ctx is done.
 func (q *Array[T]) PutContext(ctx context.Context, item T) error {
 	q.mu.Lock()
 	defer q.mu.Unlock()
+	q.putters++
 	err := awaitUnless(ctx, q.notFull, func() bool { return q.count < len(q.ring) })
+	q.putters--
 	if err == nil {
 		q.add(item)
 	}
@@ -67,14 +79,23 @@ func (q *Array[T]) TryPut(item T) bool {
 }
 
 func (q *Array[T]) add(item T) {
-	q.ring[(q.first+q.count)%len(q.ring)] = item
+	q.ring[q.wrap(q.first+q.count)] = item
 	q.count++
-	q.notEmpty.Signal()
+	if q.takers > 0 {
+		q.notEmpty.Signal()
+	}
 }
 
 // Take waits for the oldest item and removes it.
 func (q *Array[T]) Take() T {
-	item, _ := q.TakeContext(context.Background())
+	q.mu.Lock()
+	for q.count == 0 {
+		q.takers++
+		q.notEmpty.Wait()
+		q.takers--
+	}
+	item := q.remove()
+	q.mu.Unlock()
 	return item
 }
 
@@ -82,7 +103,9 @@ func (q *Array[T]) Take() T {
 func (q *Array[T]) TakeContext(ctx context.Context) (item T, err error) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
+	q.takers++
 	err = awaitUnless(ctx, q.notEmpty, func() bool { return q.count > 0 })
+	q.takers--
 	if err == nil {
 		item = q.remove()
 	}
@@ -102,9 +125,19 @@ func (q *Array[T]) TryTake() (item T, ok bool) {
 
 func (q *Array[T]) remove() (item T) {
 	item, q.ring[q.first] = q.ring[q.first], item
-	q.first, q.count = (q.first+1)%len(q.ring), q.count-1
-	q.notFull.Signal()
+	q.first, q.count = q.wrap(q.first+1), q.count-1
+	if q.putters > 0 {
+		q.notFull.Signal()
+	}
 	return item
+}
+
+// wrap spares the division that % would take while the lock is held.
+func (q *Array[T]) wrap(index int) int {
+	if index >= len(q.ring) {
+		return index - len(q.ring)
+	}
+	return index
 }
 
 // Len returns the number of items.
