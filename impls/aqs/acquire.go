@@ -16,6 +16,7 @@ type request struct {
 	barging   barging
 	// allowance, unless it is 0, limits how long the request may hold back smaller ones; see aside.go.
 	allowance time.Duration
+	peak      peak
 }
 
 // A relay says when a waiter that has acquired must wake the next. A release that

@@ -11,7 +11,8 @@ import (
 // for it. They never will if it asks for too many, or if a holder is among those held back.
 // Nobody can tell that from a long hold, so the waiter takes turns with the others:
 //
-//   - In the queue, it may keep free permits from another waiter for as long as its allowance.
+//   - In the queue, it may keep free permits from another waiter for as long as its allowance,
+//     which starts again whenever more are free than it has seen before.
 //   - Then it stands aside for a rest. It holds nobody back, and takes its permits if they are ever all there.
 //   - The first release after the rest sends it to the end of the queue, with twice the allowance.
 //
@@ -37,11 +38,17 @@ func (s *Synchronizer) parkWithAllowance(n *node, r *request, first bool, done <
 	if free > 0 && !first {
 		s.wakeFirst() // which may have looked behind itself before n was linked
 	}
+	if first {
+		r.peak.see(free)
+	}
 	if !first || free <= 0 || free >= r.n || n.next.Load() == nil {
 		return step.Take(n.permit, done)
 	}
 	now := step.Now()
 	waited := min(elapsed(now, n.joined.Load()), elapsed(now, s.spin.served.Load()))
+	if r.peak.rose {
+		waited = min(waited, now-r.peak.roseAt)
+	}
 	if waited >= r.allowance { // and only now is a walk through the queue worth its cost
 		held := n.firstBehindWithin(free)
 		if held == nil {
@@ -53,6 +60,20 @@ func (s *Synchronizer) parkWithAllowance(n *node, r *request, first bool, done <
 		return false
 	}
 	return step.TakeWithin(n.permit, done, &n.alarm, r.allowance-waited)
+}
+
+// A peak is the most free permits that a request has seen from the front of the queue.
+type peak struct {
+	free       int64
+	seen, rose bool
+	roseAt     time.Duration
+}
+
+func (p *peak) see(free int64) {
+	if p.seen && free > p.free {
+		p.rose, p.roseAt = true, step.Now()
+	}
+	p.seen, p.free = true, max(p.free, free)
 }
 
 // elapsed takes a time that lies ahead to be long past: it is unset, or from another bubble's clock.

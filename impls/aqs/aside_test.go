@@ -111,3 +111,28 @@ func TestRequestsOfOneSizeKeepTheirOrder(t *testing.T) {
 		}
 	})
 }
+
+func TestALargeRequestKeepsItsTurnWhilePermitsAddUp(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const permits, hold = 8, 80 * time.Millisecond // so that one comes back every 10 ms
+		s, end := aqs.NewSemaphore(permits), time.Now().Add(time.Minute)
+		var all sync.WaitGroup
+		for range 2 * permits {
+			all.Go(func() {
+				for time.Now().Before(end) {
+					s.Acquire(1)
+					time.Sleep(hold)
+					s.Release(1)
+				}
+			})
+			time.Sleep(hold / permits)
+		}
+		start := time.Now()
+		s.Acquire(permits)
+		if took := time.Since(start); took > 2*hold+hold/2 { // those ahead in the queue, and then those inside
+			t.Errorf("it took %v", took)
+		}
+		s.Release(permits)
+		all.Wait()
+	})
+}

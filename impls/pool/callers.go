@@ -10,8 +10,12 @@ import (
 	"github.com/lockbench/lockbench/internal/system/goroutine"
 )
 
-// callersGrace is how long a task under CallerRuns may go on heeding its context once the workers have left.
-const callersGrace = 100 * time.Millisecond
+// How long a task under CallerRuns may go on heeding its context once the workers have left. One that
+// only asks for the context's error is plainly still running, and may well be about to finish.
+const (
+	waitersGrace = 100 * time.Millisecond
+	pollersGrace = 3 * time.Second
+)
 
 // A callersContext is the context of tasks under CallerRuns, which can outlast the workers.
 // Shutdown lets tasks finish, so it should not end. But Wait waits for these tasks, and one of
@@ -19,32 +23,40 @@ const callersGrace = 100 * time.Millisecond
 // have left and a task has consulted it.
 type callersContext struct {
 	context.Context
-	executor  *Executor
-	consulted atomic.Bool // since the last time that no such task ran
-	ending    sync.Once
+	cancel         context.CancelFunc
+	executor       *Executor
+	waited, polled consultation
+}
+
+// A consultation is one way of asking a context whether it has ended.
+type consultation struct {
+	happened atomic.Bool // since the last time that no such task ran
+	ending   sync.Once
 }
 
 func (c *callersContext) Done() <-chan struct{} {
-	c.consult()
+	c.consult(&c.waited)
 	return c.Context.Done()
 }
 
 func (c *callersContext) Err() error {
-	c.consult()
+	c.consult(&c.polled)
 	return c.Context.Err()
 }
 
-func (c *callersContext) consult() {
-	if !c.consulted.Load() {
-		c.consulted.Store(true)
+func (c *callersContext) consult(way *consultation) {
+	if !way.happened.Load() {
+		way.happened.Store(true)
 		c.checkGrace()
 	}
 }
 
 // checkGrace is called after either of its conditions has come true.
 func (c *callersContext) checkGrace() {
-	if c.consulted.Load() && c.executor.deserted.hasFired() {
-		c.ending.Do(func() { time.AfterFunc(callersGrace, c.executor.cancelAll) })
+	for way, grace := range map[*consultation]time.Duration{&c.waited: waitersGrace, &c.polled: pollersGrace} {
+		if way.happened.Load() && c.executor.deserted.hasFired() {
+			way.ending.Do(func() { time.AfterFunc(grace, c.cancel) })
+		}
 	}
 }
 
@@ -55,7 +67,8 @@ func (e *Executor) removeCaller() {
 	at := slices.Index(e.callers, goroutine.ID())
 	e.callers = slices.Delete(e.callers, at, at+1)
 	if len(e.callers) == 0 {
-		e.callersCtx.consulted.Store(false)
+		e.callersCtx.waited.happened.Store(false)
+		e.callersCtx.polled.happened.Store(false)
 	}
 }
 

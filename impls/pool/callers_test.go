@@ -75,3 +75,28 @@ func TestACallersTaskMayWaitForItsExecutor(t *testing.T) {
 		}
 	}, func(*pool.Executor) {})
 }
+
+func TestACallersTaskThatChecksItsContextBetweenStepsMayFinish(t *testing.T) {
+	withCallersTask(t, func(ctx context.Context, _ *pool.Executor) {
+		for step := range 30 {
+			time.Sleep(100 * time.Millisecond)
+			if ctx.Err() != nil {
+				t.Errorf("it was cancelled at step %d", step)
+			}
+		}
+	}, (*pool.Executor).Shutdown)
+}
+
+func TestACallersTaskMayWaitForAWorkersContext(t *testing.T) {
+	inBubble(t, callerRuns, func(_ *testing.T, e *pool.Executor) {
+		ended := make(chan struct{})
+		_ = e.Execute(func(ctx context.Context) {
+			context.AfterFunc(ctx, func() { close(ended) })
+			time.Sleep(time.Second)
+		})
+		go func() { _ = e.Execute(func(context.Context) { <-ended }) }()
+		synctest.Wait()
+		e.Shutdown()
+		e.Wait()
+	})
+}

@@ -51,12 +51,12 @@ type Executor struct {
 	scheduled timetable
 	timer     *time.Timer // for the earliest of scheduled; nil until first needed
 
-	config     Config
-	taskCtx    context.Context
-	callersCtx callersContext
-	cancelAll  context.CancelFunc
-	deserted   event // it is shut down and has no workers
-	terminated event // nor does any task run under CallerRuns
+	config        Config
+	taskCtx       context.Context
+	callersCtx    callersContext
+	cancelWorkers context.CancelFunc // that of callersCtx ends both
+	deserted      event              // it is shut down and has no workers
+	terminated    event              // nor does any task run under CallerRuns
 }
 
 // NewExecutor returns an Executor without workers; they start as tasks come. It
@@ -66,8 +66,9 @@ func NewExecutor(config Config) *Executor {
 		panic("pool: a Config needs 0 ≤ Core ≤ Max, Max ≥ 1 and Queue ≥ 0")
 	}
 	e := &Executor{config: config}
-	e.taskCtx, e.cancelAll = context.WithCancel(context.Background())
-	e.callersCtx = callersContext{Context: e.taskCtx, executor: e}
+	e.callersCtx.executor = e
+	e.callersCtx.Context, e.callersCtx.cancel = context.WithCancel(context.Background())
+	e.taskCtx, e.cancelWorkers = context.WithCancel(e.callersCtx.Context)
 	return e
 }
 
@@ -83,7 +84,7 @@ func NewCached() *Executor { return NewExecutor(Config{Max: Unbounded, KeepAlive
 // ErrShutdown, or ErrRejected under the Abort policy; the Future then has it too.
 //
 // A task under CallerRuns can outlast the workers after Shutdown. Its context
-// then ends 100 ms after they have left or it is first consulted, whichever is later.
+// then ends 100 ms after they have left or its Done is first called, whichever is later, or 3 s after if only Err is.
 func Submit[T any](e *Executor, task func(context.Context) (T, error)) (*Future[T], error) {
 	c := &call[T]{do: task}
 	return &c.Future, e.submit(c)
@@ -151,12 +152,16 @@ func (e *Executor) checkTerminated() {
 	if !e.shutDown || e.workers > 0 {
 		return
 	}
+	first := !e.deserted.hasFired()
 	e.deserted.fire()
 	if len(e.callers) > 0 || e.standsIn {
+		if first { // a caller may be waiting for what a worker's task left watching its context
+			time.AfterFunc(waitersGrace, e.cancelWorkers)
+		}
 		e.callersCtx.checkGrace()
 		return
 	}
-	e.cancelAll()
+	e.callersCtx.cancel()
 	e.terminated.fire()
 }
 
@@ -186,7 +191,7 @@ func (e *Executor) ShutdownNow() (unstarted []func(context.Context)) {
 		unstarted = append(unstarted, j.task())
 	}
 	e.stop(dropped)
-	e.cancelAll()
+	e.callersCtx.cancel()
 	return unstarted
 }
 

@@ -74,9 +74,8 @@ func (w *Worker) Fork(task func(*Worker)) *Fork {
 // lock that is held across Join meets only the code that a plain call of f's task
 // would run. If f panicked, Join panics with a *PanicError.
 //
-// If Join waits for another worker, or has passed over newer forks, and for some
-// tens of milliseconds gets no further, spare goroutines run the forks that are
-// left. More tasks than the pool has workers may then run at once.
+// If Join waits for another worker, or has passed over newer forks and f then waits on a channel or a
+// lock, for some tens of milliseconds, spare goroutines run the forks that are left.
 func (w *Worker) Join(f *Fork) {
 	mine := f.claim()
 	newest := mine && w.unlist(f)

@@ -2,8 +2,9 @@ package pool
 
 import (
 	"slices"
-	"sync/atomic"
 	"time"
+
+	"github.com/lockbench/lockbench/internal/system/goroutine"
 )
 
 // Join runs nothing but its fork and that fork's descendants, although they may be waiting for some
@@ -15,7 +16,8 @@ import (
 // Nothing tells a pool that a task has blocked. So a timer looks at the workers for as long as one is
 // held up with forks left to run, and takes it to have stalled if it has neither forked nor joined
 // since the last look. The timer stops otherwise, and whoever forks or is held up starts it again:
-// each side writes before it reads, so one sees the other.
+// each side writes before it reads, so one sees the other. A worker that runs a fork may only be slow,
+// so a spare starts only if that worker, and each spare that it has already, waits for another goroutine.
 //
 // The interval is longer than two time slices, so that a preemption seldom passes for a stall.
 const lookInterval = 25 * time.Millisecond
@@ -38,8 +40,9 @@ func (at position) isHeldUp() bool { return at.skip != 0 || at.awaited != nil }
 type stall struct {
 	worker *Worker
 	at     position
-	spares atomic.Int32
-	eased  atomic.Bool // a spare has finished a fork since the last look
+	spares []*Worker // that have not left
+	// looks counts those since the stall began or last got spares.
+	looks, nextCensus int
 }
 
 // skipping calls join, which leaves w's newest forks waiting.
@@ -70,6 +73,7 @@ func (p *Stealing) look() {
 	p.staffing.Lock()
 	defer p.staffing.Unlock()
 	p.watching.Store(false)
+	defer func() { p.census.dump = nil }()
 	forksLeft := p.hasForks()
 	for _, w := range p.staff() {
 		at := w.position()
@@ -86,23 +90,45 @@ func (p *Stealing) look() {
 	}
 }
 
-// relieve starts a spare in place of a stalled worker. That worker's own forks
-// may each wait for the next, so they get more spares for as long as none finishes.
+// relieve starts a spare in place of a stalled worker. That worker's own forks may each
+// wait for a later one, so their spares double for as long as all of them are blocked.
 func (p *Stealing) relieve(s *stall) {
-	eased := s.eased.Swap(false)
-	if s.spares.Load() > 0 && (eased || s.worker.forks.isEmpty()) {
+	s.spares = slices.DeleteFunc(s.spares, func(spare *Worker) bool { return !slices.Contains(p.staff(), spare) })
+	if len(s.spares) > 0 && s.worker.forks.isEmpty() || !p.allBlocked(s) {
 		return
 	}
-	s.spares.Add(1)
-	spare := p.newWorker()
-	p.workers.Store(new(append(slices.Clone(p.staff()), spare)))
-	p.stopped.Go(func() { spare.standIn(s) }) // Close still waits for the stalled worker, which has yet to leave
+	s.looks, s.nextCensus = 0, 0
+	workers := slices.Clone(p.staff())
+	for range max(1, min(int64(len(s.spares)), s.worker.forks.len())) {
+		spare := p.newWorker()
+		s.spares, workers = append(s.spares, spare), append(workers, spare)
+	}
+	hired := workers[len(p.staff()):]
+	p.workers.Store(&workers)
+	for _, spare := range hired {
+		p.stopped.Go(func() { spare.standIn(s) }) // Close still waits for the stalled worker, which has yet to leave
+	}
+}
+
+// allBlocked asks ever less often about a stall that turns out to be a long task.
+func (p *Stealing) allBlocked(s *stall) bool {
+	const longestGap = 400 // looks
+	if s.at.awaited != nil && len(s.spares) == 0 {
+		return true
+	}
+	s.looks++
+	known := s.looks >= s.nextCensus && p.census.take()
+	if !known {
+		return false
+	}
+	s.nextCensus = s.looks + min(s.looks, longestGap)
+	return p.census.isBlocked(s.worker) && !slices.ContainsFunc(s.spares, func(spare *Worker) bool { return !p.census.isBlocked(spare) })
 }
 
 // standIn runs forks until there are none, or the stall has ended and its own are done.
 func (w *Worker) standIn(s *stall) {
 	defer w.leave()
-	defer s.spares.Add(-1)
+	w.goroutine.Store(goroutine.ID())
 	for {
 		f := w.forks.pop()
 		if f == nil && s.worker.position() == s.at {
@@ -112,7 +138,6 @@ func (w *Worker) standIn(s *stall) {
 			return
 		}
 		w.adopt(f)
-		s.eased.Store(true)
 	}
 }
 

@@ -146,3 +146,43 @@ func TestCloseWaitsForASpare(t *testing.T) {
 		}
 	})
 }
+
+func TestSlowForksThatAreJoinedInOrderKeepToThePoolsSize(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		total := 0
+		runOn(t, 1, func(w *pool.Worker) {
+			var forks []*pool.Fork
+			for range 8 {
+				forks = append(forks, w.Fork(func(*pool.Worker) {
+					before := total
+					time.Sleep(time.Second)
+					total = before + 1
+				}))
+			}
+			for _, f := range forks {
+				w.Join(f)
+			}
+		})
+		if total != 8 {
+			t.Errorf("8 forks counted to %d", total)
+		}
+	})
+}
+
+func TestManyBlockedForksGetTheirSparesInFewSteps(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		start, ready := time.Now(), make(chan struct{})
+		runOn(t, 2, func(w *pool.Worker) {
+			var forks []*pool.Fork
+			for range 200 {
+				forks = append(forks, w.Fork(func(*pool.Worker) { <-ready }))
+			}
+			for _, f := range append(forks, w.Fork(func(*pool.Worker) { close(ready) })) {
+				w.Join(f)
+			}
+		})
+		if took := time.Since(start); took > time.Second { // on the bubble's clock
+			t.Errorf("it took %v", took)
+		}
+	})
+}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/impls/queue"
+	"github.com/lockbench/lockbench/internal/system/goroutine"
 )
 
 // A Stealing pool suits tasks that split themselves. Each worker runs its own
@@ -27,6 +28,7 @@ type Stealing struct {
 	watching atomic.Bool // the timer is set; see spare.go
 	timer    *time.Timer
 	staffing sync.Mutex
+	census   census // guarded by staffing
 
 	closing    sync.RWMutex // keeps a submission from slipping in behind Close
 	closed     bool
@@ -44,9 +46,10 @@ type Worker struct {
 	awaited atomic.Pointer[Fork] // for which Join is parked
 	permit  chan struct{}        // ends that wait
 
-	skip  atomic.Int64 // the number of the innermost Join that has passed over newer forks, or 0
-	skips int64        // the last such number
-	stall *stall       // as of the last look; guarded by the pool's staffing
+	goroutine atomic.Int64
+	skip      atomic.Int64 // the number of the innermost Join that has passed over newer forks, or 0
+	skips     int64        // the last such number
+	stall     *stall       // as of the last look; guarded by the pool's staffing
 }
 
 // NewStealing starts n workers. It panics if n < 1.
@@ -142,6 +145,7 @@ func anyFork(*Fork) bool { return true }
 
 func (w *Worker) serve() {
 	defer w.leave()
+	w.goroutine.Store(goroutine.ID())
 	for p := w.pool; ; {
 		f := w.forks.pop()
 		if f == nil {

@@ -123,7 +123,7 @@ func (e *importEdits) inPlace() (splices []splice) {
 // as goimports would. Its package cannot be linked: that builds a table of all of Go's names in every trial's process.
 func setApart(text []byte, added map[string]string) ([]byte, error) {
 	fset := token.NewFileSet()
-	syntax, err := parser.ParseFile(fset, "", text, parser.ImportsOnly)
+	syntax, err := parser.ParseFile(fset, "", text, parser.ImportsOnly|parser.ParseComments)
 	if err != nil {
 		return nil, err
 	}
@@ -146,7 +146,11 @@ func setApart(text []byte, added map[string]string) ([]byte, error) {
 		for _, line := range foreign {
 			moved, lines[line] = moved+lines[line], ""
 		}
-		lines[fset.PositionFor(group[len(group)-1].End(), false).Line-1] += moved
+		last := ast.Node(group[len(group)-1])
+		if comment := group[len(group)-1].Comment; comment != nil { // which may run on for lines
+			last = comment
+		}
+		lines[fset.PositionFor(last.End(), false).Line-1] += moved
 	}
 	return format.Source([]byte(strings.Join(lines, "")))
 }
