@@ -115,7 +115,7 @@ func TestRequestsOfOneSizeKeepTheirOrder(t *testing.T) {
 func TestALargeRequestKeepsItsTurnWhilePermitsAddUp(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		const permits, hold = 8, 80 * time.Millisecond // so that one comes back every 10 ms
-		s, end := aqs.NewSemaphore(permits), time.Now().Add(time.Minute)
+		s, end := aqs.NewSemaphore(permits), time.Now().Add(time.Second)
 		var all sync.WaitGroup
 		for range 2 * permits {
 			all.Go(func() {
@@ -123,6 +123,7 @@ func TestALargeRequestKeepsItsTurnWhilePermitsAddUp(t *testing.T) {
 					s.Acquire(1)
 					time.Sleep(hold)
 					s.Release(1)
+					time.Sleep(time.Microsecond) // so that the first waiter looks before this one is back
 				}
 			})
 			time.Sleep(hold / permits)
