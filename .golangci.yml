@@ -100,6 +100,7 @@ linters:
             - github.com/lockbench/lockbench/runner
             - github.com/lockbench/lockbench/internal/child
             - github.com/lockbench/lockbench/internal/program/suite
+            - github.com/lockbench/lockbench/internal/program/layout
             - github.com/lockbench/lockbench/internal/scenario
             - github.com/lockbench/lockbench/internal/text
             - github.com/lockbench/lockbench/internal/files

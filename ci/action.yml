@@ -10,6 +10,9 @@ inputs:
   pkg:
     description: With bench, the benchmarks' packages, by default ./... Without, the main package that calls cli.Main, by default ./cmd/lockbench if it exists, else the current folder.
     default: ""
+  changed-only:
+    description: With bench, leave out the packages whose test binary and input files are the same on both sides.
+    default: "true"
   budget:
     description: Most time to spend measuring. By default it follows from the number of cells.
     default: ""
@@ -24,9 +27,11 @@ runs:
   steps:
     - name: Build lockbench
       shell: bash
-      # The job's workspace and vendoring are for the user's module.
+      # The job's workspace, flags and Go are for the user's module. setup-go allows no other toolchain, and lockbench may need a newer one.
       env:
         GOWORK: "off"
+        GOFLAGS: ""
+        GOTOOLCHAIN: auto
       run: go build -C "$GITHUB_ACTION_PATH/.." -mod=readonly -buildvcs=false -o "$RUNNER_TEMP/lockbench$(go env GOEXE)" ./cmd/lockbench
     - name: Compare with the base
       shell: bash
@@ -36,8 +41,12 @@ runs:
         BASE: ${{ inputs.base-ref }}
         BENCH: ${{ inputs.bench }}
         PKG: ${{ inputs.pkg }}
+        CHANGED_ONLY: ${{ inputs.changed-only }}
         BUDGET: ${{ inputs.budget }}
         ARGS: ${{ inputs.args }}
       run: |
         read -r -a flags <<<"${ARGS//$'\n'/ }"
+        if [ -n "$BENCH" ] && [ "$CHANGED_ONLY" = true ] && ! [[ " ${flags[*]} " =~ \ --measure-unchanged(=true|=1)?\  ]]; then
+          flags+=(--changed-only)
+        fi
         "$RUNNER_TEMP/lockbench" ci --base-ref "${BASE:-:auto}" --fetch --bench="$BENCH" --pkg "$PKG" ${BUDGET:+--budget "$BUDGET"} "${flags[@]}"

@@ -10,6 +10,8 @@ import (
 	"github.com/lockbench/lockbench/ci/internal/basetree"
 	"github.com/lockbench/lockbench/ci/internal/git"
 	"github.com/lockbench/lockbench/ci/internal/service"
+	"github.com/lockbench/lockbench/internal/program/gocmd"
+	"github.com/lockbench/lockbench/internal/program/layout"
 	"github.com/lockbench/lockbench/internal/system/process"
 	"github.com/lockbench/lockbench/internal/system/tool"
 )
@@ -20,7 +22,7 @@ type Builds struct{ Base, New, BaseCommit, NewCommit string }
 // Build compiles the main package pkg as it is at ref and as it is in the
 // working tree around the current folder. It writes within scratch, and may fetch
 // a submodule's commit or a Git LFS file that the base needs. The checkout, its
-// index and its list of worktrees stay as they are.
+// index and its list of worktrees stay as they are. While scratch is there, [runner.Binary.Relinkable] can link both again.
 func Build(ctx context.Context, ref, pkg, scratch string) (Builds, error) {
 	scratch, err := filepath.Abs(scratch)
 	if err != nil {
@@ -93,7 +95,7 @@ func buildWorkingTree(ctx context.Context, repo git.Repo, pkg, out string) error
 }
 
 func buildBase(ctx context.Context, repo git.Repo, commit, pkg, scratch, out string) error {
-	tree, err := basetree.Export(ctx, repo, commit, scratch)
+	tree, err := basetree.Export(ctx, repo, commit, filepath.Join(scratch, "tree"), scratch)
 	if err != nil {
 		return err
 	}
@@ -117,6 +119,13 @@ func compile(ctx context.Context, repo git.Repo, goTool tool.Tool, pkg, out stri
 	if err != nil {
 		return err
 	}
-	_, err = goTool.Run(ctx, slices.Concat([]string{"build", "-buildvcs=false", "-o", out}, uncached, []string{"--", pkg})...)
-	return err
+	env, err := gocmd.ReadEnv(ctx, goTool)
+	if err != nil {
+		return err
+	}
+	recipe, err := layout.Build(ctx, goTool, env, filepath.Dir(out), []string{"build"}, slices.Concat([]string{"-o", out}, uncached, []string{"--", pkg}))
+	if err != nil {
+		return err
+	}
+	return recipe.SaveBeside(out)
 }

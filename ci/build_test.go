@@ -39,7 +39,7 @@ func exportHead(t *testing.T, s sandbox) *basetree.Tree {
 	if err != nil {
 		t.Fatal(err)
 	}
-	tree, err := basetree.Export(t.Context(), repo, "HEAD", t.TempDir())
+	tree, err := basetree.Export(t.Context(), repo, "HEAD", t.TempDir(), t.TempDir())
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -57,7 +57,8 @@ func storedGate(seed uint64, most int, speed func(n int, cell results.Cell) floa
 	changed.Plan, changed.Seed = results.Plan{Cells: cellsOf(8, 2)}, int64(seed)
 	m := newMachine(2*seed+1001, 0)
 	gate := Gate{Policy: byThroughput, Budget: time.Minute, MostTrials: most, Progress: func(*results.Trial, int) {}}
-	return must.Get(gate.run(base, []*results.Writer{{Run: changed}}, rig{
+	return must.Get(gate.run(base, []*results.Writer{{Run: changed}}, testbed{
+		link:  func(results.Cell, int) error { return nil },
 		spent: func() time.Duration { return time.Duration(len(changed.Trials)) * 60 * time.Millisecond },
 		trial: func(_ int, cell results.Cell, round int) (results.Trial, error) {
 			trial := m.trial(0, round, speed(len(changed.Trials), cell))

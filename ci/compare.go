@@ -2,7 +2,10 @@ package ci
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
+	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -16,77 +19,95 @@ func Compare(base, changed *results.Run, policy Policy) (*Comparison, error) {
 	return j.comparison(), nil
 }
 
-func (j *judge) verdict(d docket, alpha float64) CellVerdict {
-	v := CellVerdict{Cell: d.new.Cell, BaseTrials: len(d.base.Trials), NewTrials: len(d.new.Trials)}
-	if failure := d.failure(); failure != nil {
-		where := "the new side"
-		if d.new.Failure() == nil {
-			where = "the base"
-		}
-		v.Verdict, v.Reason, v.Evidence = Failed, fmt.Sprintf("%s on %s", failure.Status, where), failure.Evidence
-		return v
+func (j *judge) comparison() *Comparison {
+	l := j.lineup()
+	c := &Comparison{
+		Format: 1, Method: "stored", RelativeTo: j.policy.RelativeTo, Base: j.base.Origin, New: j.new.Origin,
+		Cells: []CellVerdict{}, OnlyBase: l.onlyBase, OnlyNew: l.onlyNew, shard: j.new.Shard,
+		MissingShards: slices.Compact(slices.Sorted(slices.Values(append(j.base.MissingShards(), j.new.MissingShards()...)))),
 	}
-	v.Reason = j.obstacle(d)
+	if j.interleaved {
+		c.Method, c.UnchangedPackages = "interleaved", j.new.Plan.Unchanged
+	}
+	for _, cell := range l.shared {
+		switch failure := cell.failure(); {
+		case cell.new.Failure() != nil:
+			c.Cells = append(c.Cells, failed(cell.new, len(cell.base.Trials)))
+		case failure != nil:
+			cause, _, _ := strings.Cut(failure.Evidence, "\n")
+			c.NotJudged = append(c.NotJudged, NotJudged{cell.new.Cell, fmt.Sprintf("%s on the base alone (%s)", failure.Status, cause)})
+		case !cell.isEmpty():
+			c.Cells = append(c.Cells, j.verdict(cell, l.alpha))
+		case len(cell.unreported) > 0:
+			c.NotJudged = append(c.NotJudged, NotJudged{cell.new.Cell, "no " + units.List(cell.unreported) + " is reported"})
+		}
+		c.StarvationNeeds = max(c.StarvationNeeds, j.starvationNeeds(cell))
+	}
+	blockIfMostlyUnmatched(c.Cells)
+	for _, cell := range j.new.ByCell() { // one that is new is not compared, but its failure still counts
+		if cell.Failure() != nil && slices.ContainsFunc(l.onlyNew, func(alone results.Cell) bool { return alone.Key() == cell.Key() }) {
+			c.Cells = append(c.Cells, failed(cell, 0))
+		}
+	}
+	c.Warnings = append(j.warnings(l.shared), j.layoutWarnings(c, l.shared)...)
+	return c
+}
+
+func failed(cell results.CellTrials, baseTrials int) CellVerdict {
+	failure := cell.Failure()
+	return CellVerdict{
+		Cell: cell.Cell, BaseTrials: baseTrials, NewTrials: len(cell.Trials), Evidence: failure.Evidence,
+		Finding: Finding{Verdict: Failed, Reason: fmt.Sprintf("%s on the new side", failure.Status)},
+	}
+}
+
+// remedy says how to get more evidence.
+func (j *judge) remedy() string {
+	switch {
+	case j.interleaved:
+		return "raise --budget (and --trials, if you set it) or gate fewer cells"
+	case j.inTurn:
+		return "raise --budget (and --trials, if you set it), or refresh the baseline with more --trials"
+	}
+	return "measure both sides with more --trials, or interleave them with `lockbench ci --base-ref`"
+}
+
+func (j *judge) verdict(c sharedCell, alpha float64) CellVerdict {
+	v := CellVerdict{Cell: c.new.Cell, BaseTrials: len(c.base.Trials), NewTrials: len(c.new.Trials), Unchanged: c.unchanged}
+	v.Reason = j.obstacle(c)
 	if v.Reason != "" {
 		v.Verdict = Inconclusive
 		return v
 	}
-	more := "measure both sides with more --trials, or interleave them with `lockbench ci --base-ref`"
-	if j.interleaved {
-		more = "raise --budget (and --trials, if you set it) or gate fewer cells"
-	} else if j.inTurn {
-		more = "raise --budget (and --trials, if you set it), or refresh the baseline with more --trials"
+	for _, r := range c.rules {
+		v.Metrics = append(v.Metrics, j.findingOf(c, r, alpha))
 	}
-	for i, judged := range j.judgements(d, alpha) {
-		r, part := d.rules[i], d.ofGroup(d.rules[i].group)
-		if r.isStarvation() && !judged.byTilt && !d.onlyStarvation() {
-			continue
+	for _, group := range c.starvable {
+		if s := j.judgeStarvation(c, group, alpha); s.speaks {
+			v.Metrics = append(v.Metrics, s.finding(c, group, j.remedy()))
 		}
-		f := judged.finding(r, min(v.BaseTrials, v.NewTrials), more)
-		if base, changed := r.metric.Values(part.base.Trials), r.metric.Values(part.new.Trials); len(base) > 0 && len(changed) > 0 {
-			f.BaseValue, f.NewValue = new(results.Median(base)), new(results.Median(changed))
-		}
-		f.SchedulerBound = r.metric.Name == results.Fairness.Name && len(part.new.Trials) > 0 &&
-			part.new.Trials[0].SchedulerBound(min(j.base.Plan.Duration, j.new.Plan.Duration))
-		v.Metrics = append(v.Metrics, f)
 	}
 	v.Finding = worst(v.Metrics)
+	for _, explained := range j.new.Explained {
+		if v.Verdict == Slower && explained.Cell.Scenario("machine") == v.Scenario("machine") {
+			v.Explanation = &explained.Explanation
+		}
+	}
 	return v
 }
 
-func (j *judge) comparison() *Comparison {
-	dockets, alpha, onlyBase, onlyNew := j.dockets()
-	c := &Comparison{
-		Format: 1, Method: "stored", RelativeTo: j.policy.RelativeTo, Base: j.base.Origin, New: j.new.Origin,
-		Cells: []CellVerdict{}, OnlyBase: onlyBase, OnlyNew: onlyNew, Warnings: j.warnings(dockets),
-	}
-	if j.interleaved {
-		c.Method = "interleaved"
-	}
-	for _, d := range dockets {
-		if len(d.rules) > 0 || d.failure() != nil {
-			c.Cells = append(c.Cells, j.verdict(d, alpha))
+func (j *judge) findingOf(c sharedCell, r rule, alpha float64) Finding {
+	if c.unchanged { // two trials of one program, whose difference is only noise
+		f := Finding{Verdict: Same, Metric: r.metric.Name, Threshold: r.threshold, Change: new(0.0)}
+		if values := r.metric.values(slices.Concat(c.base.Trials, c.new.Trials)); len(values) > 0 {
+			f.BaseValue, f.NewValue = new(results.Median(values)), new(results.Median(values))
 		}
-		c.StarvationNeeds = max(c.StarvationNeeds, j.starvationNeeds(d))
+		return f
 	}
-	blockIfMostlyUnmatched(c.Cells)
-	// A cell on one side only is not compared, but its failure still counts.
-	for side, run := range []*results.Run{j.base, j.new} {
-		alone := map[string]bool{}
-		for _, cell := range [][]results.Cell{onlyBase, onlyNew}[side] {
-			alone[cell.Key()] = true
-		}
-		for _, cell := range run.ByCell() {
-			if alone[cell.Key()] && cell.Failure() != nil {
-				d := docket{base: cell, new: results.CellTrials{Cell: cell.Cell}}
-				if side == 1 {
-					d.base, d.new = d.new, d.base
-				}
-				c.Cells = append(c.Cells, j.verdict(d, alpha))
-			}
-		}
-	}
-	return c
+	f := j.judgeRule(c, r, alpha).finding(c, r, j.policy.RelativeTo != "", j.remedy())
+	trials := c.ofGroup(r.group).new.Trials
+	f.SchedulerBound = r.metric.Name == results.Fairness.Name && len(trials) > 0 && trials[0].SchedulerBound(min(j.base.Plan.Duration, j.new.Plan.Duration))
+	return f
 }
 
 // blockIfMostlyUnmatched keeps the few cells that need no matching state from passing the gate for all.

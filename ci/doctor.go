@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/lockbench/lockbench/ci/internal/decide"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/internal/texttable"
 	"github.com/lockbench/lockbench/results"
@@ -62,18 +63,15 @@ func Diagnose(ctx context.Context, self runner.Binary, header results.Header, bu
 	d := &Diagnosis{Host: header.Host, Calibration: header.Calibration, Conditions: results.ConditionsOf(trials)}
 	d.Warnings = append([]string{}, d.Conditions.Warnings(d.Host)...)
 	for c, cell := range cells {
-		p := pairs{}
-		for i := 2 * c; i < len(trials); i += 2 * len(cells) {
-			p.base, p.new = append(p.base, &trials[i]), append(p.new, &trials[i+1])
+		var sizes []float64
+		read := func(t *results.Trial) float64 {
+			return metricNamed(results.Throughput.Name).read(t, slowdown(t, t.Machine.StepNS, header.Calibration.StepNS)).Scaled
 		}
-		sizes := p.differences(results.Throughput, 0, p.size(), header.Calibration.StepNS)
-		for i := range sizes {
-			sizes[i] = math.Abs(sizes[i])
+		for i := 2 * c; i < len(trials); i += 2 * len(cells) {
+			sizes = append(sizes, math.Abs(read(&trials[i+1])-read(&trials[i])))
 		}
 		spread := results.Median(sizes) / distuv.UnitNormal.Quantile(0.75)
-		deviations := distuv.UnitNormal.Quantile(1-errorRate/referenceCells*lastLookShare) + distuv.UnitNormal.Quantile(0.8)
-		// Half of the pairs go to confirming what the first half found.
-		d.Noise = append(d.Noise, Noise{cell, p.size(), spread, -math.Expm1(-deviations * spread / math.Sqrt(pairsEach/2))})
+		d.Noise = append(d.Noise, Noise{cell, len(sizes), spread, -math.Expm1(-decide.Detectable(spread, pairsEach, decide.ErrorRate/referenceCells))})
 	}
 	return d, nil
 }

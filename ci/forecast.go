@@ -3,6 +3,7 @@ package ci
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/lockbench/lockbench/internal/text/units"
@@ -23,16 +24,17 @@ func (g *Gate) Prepare(header results.Header, interleaved bool) (warnings []stri
 		leastBudget = time.Minute
 	)
 	planned := &results.Run{Header: header}
-	j, sides := &judge{base: planned, new: planned, policy: g.Policy, interleaved: interleaved}, 1
+	j, sides := &judge{base: planned, new: planned, policy: g.Policy.boundTo(header.Plan.Cells), interleaved: interleaved, checks: map[string]checks{}}, 1
 	if interleaved {
 		sides = 2
 	}
-	dockets, alpha, _, _ := j.dockets()
-	cells, toFail, turn := len(dockets), j.turnsToFail(alpha), turnTime(header, sides)
+	l, turn := j.lineup(), turnTime(header, sides)
+	cells := len(slices.DeleteFunc(slices.Clone(l.shared), func(c sharedCell) bool { return c.unchanged }))
+	toFail, fewestToFail := j.turnsToFail(l.alpha)
 	timeFor := func(turns int) time.Duration {
 		return time.Duration(min(math.Ceil(float64(turns)*turn.Seconds()), 1e9)) * time.Second
 	}
-	usual := max(leastBudget, timeFor(cells*usualTurns+toFail))
+	usual := max(leastBudget, timeFor(cells*usualTurns+toFail+len(l.shared)-cells))
 	if g.Budget == 0 {
 		g.Budget = usual
 	}
@@ -40,7 +42,7 @@ func (g *Gate) Prepare(header results.Header, interleaved bool) (warnings []stri
 	switch {
 	case cells == 0:
 		return nil
-	case g.Budget < turn*time.Duration(cells/2+j.fewestToFail(alpha)):
+	case g.Budget < turn*time.Duration(cells/2+fewestToFail):
 		warnings = append(warnings, fmt.Sprintf("A budget of %s cannot fail this change, however slow it is: allow about %s. %s",
 			units.Duration(g.Budget), units.Duration(timeFor(cells+toFail)), advice))
 	case g.Budget < turn*time.Duration(cells*toFail):
@@ -50,5 +52,5 @@ func (g *Gate) Prepare(header results.Header, interleaved bool) (warnings []stri
 	if g.MostTrials < toFail {
 		warnings = append(warnings, fmt.Sprintf("With --trials %d the gate may not be able to fail this change: allow %d, to find a slowdown and confirm it.", g.MostTrials, toFail))
 	}
-	return append(warnings, g.Policy.unmatched(header.Plan.Cells)...)
+	return append(warnings, j.unmatched(header.Plan.Cells)...)
 }

@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner"
 )
@@ -19,8 +21,8 @@ type Side struct {
 // A Gate measures until every cell is decided or its budget is spent.
 type Gate struct {
 	Policy     Policy
-	Budget     time.Duration
-	MostTrials int // of one cell on one side
+	Budget     time.Duration // for measuring; linking comes on top
+	MostTrials int           // of one cell on one side
 	Progress   runner.Progress
 }
 
@@ -35,10 +37,12 @@ func (g Gate) Stored(ctx context.Context, baseline *results.Run, changed Side) (
 	return g.measure(ctx, baseline, []Side{changed})
 }
 
-// A rig is what a gate needs of the machine.
-type rig struct {
+// A testbed is what a gate needs of the machine.
+type testbed struct {
+	// link readies a cell's layout on every side, so that nothing comes between the trials of a pair.
+	link  func(cell results.Cell, layout int) error
 	trial func(side int, cell results.Cell, round int) (results.Trial, error)
-	spent func() time.Duration // since the start, pauses aside
+	spent func() time.Duration // since the start, pauses and links aside
 }
 
 func (g Gate) measure(ctx context.Context, base *results.Run, sides []Side) (*Comparison, error) {
@@ -48,28 +52,40 @@ func (g Gate) measure(ctx context.Context, base *results.Run, sides []Side) (*Co
 	for _, side := range sides {
 		outs = append(outs, side.Out)
 	}
-	return g.run(base, outs, rig{
-		trial: func(side int, cell results.Cell, round int) (results.Trial, error) {
-			return bench.Trial(ctx, sides[side].Binary, cell, round)
+	linked, linking := make([]runner.Binary, len(sides)), time.Duration(0)
+	return g.run(base, outs, testbed{
+		link: func(cell results.Cell, layout int) error {
+			defer func(began time.Time) { linking += time.Since(began) }(time.Now())
+			var all errgroup.Group
+			for i, side := range sides {
+				all.Go(func() (err error) {
+					linked[i], err = side.Binary.InLayout(ctx, cell, layout)
+					return err
+				})
+			}
+			return all.Wait()
 		},
-		spent: func() time.Duration { return time.Since(start) - bench.Lost() },
+		trial: func(side int, cell results.Cell, round int) (results.Trial, error) {
+			return bench.Trial(ctx, linked[side], cell, round)
+		},
+		spent: func() time.Duration { return time.Since(start) - bench.Lost() - linking },
 	})
 }
 
-// A session is one run of a gate. A turn is a trial of one cell on each side that is measured.
+// A session is one run of a gate.
 type session struct {
 	Gate
-	rig
+	testbed
 	outs     []*results.Writer
 	planned  []map[string]bool // the keys of each side's cells
 	coin     *rand.Rand
 	estimate time.Duration // of a turn, until there has been one
 	turns    int
-	rounds   map[string]int
+	layouts  map[string]*layoutPlan // by cell; each also counts the cell's rounds
 	failed   map[string]bool
 }
 
-func (g Gate) run(base *results.Run, outs []*results.Writer, machine rig) (*Comparison, error) {
+func (g Gate) run(base *results.Run, outs []*results.Writer, machine testbed) (*Comparison, error) {
 	changed := outs[len(outs)-1].Run
 	j, err := newJudge(base, changed, g.Policy)
 	if err != nil {
@@ -77,8 +93,8 @@ func (g Gate) run(base *results.Run, outs []*results.Writer, machine rig) (*Comp
 	}
 	j.inTurn = true
 	s := &session{
-		Gate: g, rig: machine, outs: outs, coin: rand.New(rand.NewPCG(uint64(changed.Seed), 1<<63)),
-		estimate: turnTime(changed.Header, len(outs)), rounds: map[string]int{}, failed: map[string]bool{},
+		Gate: g, testbed: machine, outs: outs, coin: rand.New(rand.NewPCG(uint64(changed.Seed), 1<<63)),
+		estimate: turnTime(changed.Header, len(outs)), layouts: map[string]*layoutPlan{}, failed: map[string]bool{},
 	}
 	for _, out := range outs {
 		keys := map[string]bool{}
@@ -93,8 +109,8 @@ func (g Gate) run(base *results.Run, outs []*results.Writer, machine rig) (*Comp
 		if len(turns) == 0 {
 			break
 		}
-		for _, cell := range turns {
-			err := s.takeTurn(cell)
+		for _, next := range turns {
+			err := s.take(next)
 			if err != nil {
 				return nil, err
 			}
@@ -115,16 +131,25 @@ func (s *session) turnsLeft() int {
 	return int((s.Budget - spent) / max(each, 1))
 }
 
-func (s *session) takeTurn(cell results.Cell) error {
-	key := cell.Key()
+func (s *session) take(t turn) error {
+	cell, key := t.cell, t.cell.Key()
 	if s.failed[key] || s.turnsLeft() <= 0 {
 		return nil
+	}
+	if s.layouts[key] == nil {
+		s.layouts[key] = new(layoutPlan)
+	}
+	round := s.layouts[key].turns
+	// Stored evidence takes every trial for independent.
+	err := s.link(cell, s.layouts[key].next(t.freshLayout || len(s.outs) == 1))
+	if err != nil {
+		return err
 	}
 	for _, side := range s.coin.Perm(len(s.outs)) {
 		if !s.planned[side][key] {
 			continue
 		}
-		trial, err := s.trial(side, cell, s.rounds[key])
+		trial, err := s.trial(side, cell, round)
 		if err == nil {
 			err = s.outs[side].Append(trial)
 		}
@@ -134,7 +159,6 @@ func (s *session) takeTurn(cell results.Cell) error {
 		s.failed[key] = s.failed[key] || trial.Status != results.OK
 		s.Progress(&trial, max(0, s.turnsLeft()*len(s.outs)))
 	}
-	s.rounds[key]++
 	s.turns++
 	return nil
 }

@@ -18,10 +18,12 @@ import (
 // A simulation is an interleaved gate whose trials take no real time.
 type simulation struct {
 	Gate
-	seed   uint64
-	cells  []results.Cell
-	tickNS float64
-	window time.Duration
+	seed      uint64
+	cells     []results.Cell
+	tickNS    float64
+	window    time.Duration
+	layouts   bool // its programs can be linked again
+	unchanged []string
 	// spoil changes a trial of the first cell; side 1 is the new one.
 	spoil func(m *machine, side int, t *results.Trial)
 }
@@ -44,7 +46,7 @@ func slowedBy(factor float64) func(*machine, int, *results.Trial) {
 func (s simulation) run() (c *Comparison, warnings []string) {
 	outs := []*results.Writer{{Run: newRun("p")}, {Run: newRun("p")}}
 	for _, out := range outs {
-		out.Run.Plan = results.Plan{Cells: s.cells, Duration: cmp.Or(s.window, 25*time.Millisecond), Warmup: 5 * time.Millisecond}
+		out.Run.Plan = results.Plan{Cells: s.cells, Duration: cmp.Or(s.window, 25*time.Millisecond), Warmup: 5 * time.Millisecond, Unchanged: s.unchanged}
 		out.Run.Seed, out.Run.Calibration.ClockTickNS, out.Run.Build.Harness = int64(s.seed), s.tickNS, 1
 		out.Run.Calibration.ClockCostNS = s.tickNS // so that the trials need no times
 	}
@@ -57,12 +59,19 @@ func (s simulation) run() (c *Comparison, warnings []string) {
 	s.Progress = func(*results.Trial, int) {}
 	warnings = s.Prepare(outs[1].Run.Header, true)
 	m, spent, each := newMachine(s.seed, 0.01), time.Duration(0), turnTime(outs[1].Run.Header, 1)
-	return must.Get(s.Gate.run(outs[0].Run, outs, rig{
+	layout := 0
+	return must.Get(s.Gate.run(outs[0].Run, outs, testbed{
+		link: func(_ results.Cell, number int) error {
+			if s.layouts {
+				layout = number
+			}
+			return nil
+		},
 		spent: func() time.Duration { return spent },
 		trial: func(side int, cell results.Cell, round int) (results.Trial, error) {
 			spent += each
 			t := m.trial(0, round, 1)
-			t.Cell = cell
+			t.Cell, t.Layout = cell, layout
 			if s.spoil != nil && cell.Key() == s.cells[0].Key() {
 				s.spoil(m, side, &t)
 			}

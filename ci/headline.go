@@ -13,8 +13,15 @@ func (c *Comparison) Headline() string {
 	if len(c.Cells) == 0 && c.RelativeTo != "" {
 		return "No verdict: the two sides have no cell in common to judge, but for those of the control, " + c.RelativeTo + "."
 	}
-	if len(c.Cells) == 0 {
+	aside := len(c.OnlyBase) + len(c.OnlyNew)
+	switch {
+	case len(c.Cells) > 0 || len(c.MissingShards) > 0:
+	case len(c.UnchangedPackages) == 0:
 		return "No verdict: the two sides have no cell in common to judge."
+	case aside+len(c.NotJudged) == 0 && c.shard.Count > 1:
+		return fmt.Sprintf("Nothing to measure in shard %d/%d: none of its benchmarks can have changed. The other shards may have some.", c.shard.Index, c.shard.Count)
+	case aside+len(c.NotJudged) == 0:
+		return "No regression possible: no benchmark's test binary or input files differ."
 	}
 	var counts []string
 	for _, verdict := range []Verdict{Failed, Slower, Faster, Same, Inconclusive} {
@@ -22,8 +29,14 @@ func (c *Comparison) Headline() string {
 			counts = append(counts, fmt.Sprintf("%d %s", count, verdict))
 		}
 	}
-	if alone := len(c.OnlyBase) + len(c.OnlyNew); alone > 0 {
-		counts = append(counts, fmt.Sprintf("%d on one side only", alone))
+	if aside > 0 {
+		counts = append(counts, fmt.Sprintf("%d on one side only", aside))
+	}
+	if len(c.NotJudged) > 0 {
+		counts = append(counts, fmt.Sprintf("%d not judged", len(c.NotJudged)))
+	}
+	if len(counts) == 0 {
+		counts = []string{"no cells"}
 	}
 	slower := c.implsWhere(func(v CellVerdict) bool { return v.Verdict == Slower })
 	suspects := c.implsWhere(func(v CellVerdict) bool { return v.Suspect })
@@ -37,12 +50,17 @@ func (c *Comparison) Headline() string {
 		outcome = "Regression in " + slower
 	case suspects != "":
 		outcome = "Unconfirmed regression in " + suspects
+	case len(c.MissingShards) > 0:
+		outcome = "No verdict without shard " + units.List(c.MissingShards)
 	case c.Unjudged(false):
 		outcome = "No verdict"
 	case c.Count(Inconclusive) > 0:
 		outcome = "No verdict on " + c.implsWhere(func(v CellVerdict) bool { return v.Verdict == Inconclusive }) + "; the rest passed"
 	case c.Unjudged(true):
 		outcome = "The cells that both sides have passed"
+		if len(c.NotJudged) > 0 {
+			outcome = "The cells that could be compared passed"
+		}
 	}
 	if slower != "" && suspects != "" {
 		return outcome + ": " + strings.Join(counts, ", ") + ". Also suspect: " + suspects + "."
@@ -52,12 +70,15 @@ func (c *Comparison) Headline() string {
 
 func (c *Comparison) implsWhere(test func(CellVerdict) bool) string {
 	var impls []string
+	withPackage := slices.Contains(c.varying(), "package")
 	for _, cell := range c.Cells {
-		if test(cell) && !slices.Contains(impls, cell.Subject()) {
-			impls = append(impls, cell.Subject())
+		name := cell.Subject()
+		if withPackage && cell.IsBenchmark() {
+			name += " of " + cell.Params["package"]
+		}
+		if test(cell) && !slices.Contains(impls, name) {
+			impls = append(impls, name)
 		}
 	}
 	return units.List(impls)
 }
-
-// name is the metric, and whose it is.

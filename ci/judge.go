@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/lockbench/lockbench/ci/internal/decide"
 	"github.com/lockbench/lockbench/internal/text/names"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
@@ -16,10 +17,11 @@ type judge struct {
 	interleaved bool
 	// inTurn is set if the number of trials depended on what they showed.
 	inTurn bool
+	checks map[string]checks // by cell, as the policy gives them
 }
 
 func newJudge(base, changed *results.Run, policy Policy) (*judge, error) {
-	j := &judge{base: base, new: changed, policy: policy}
+	j := &judge{base: base, new: changed, policy: policy.boundTo(cellsIn(changed)), checks: map[string]checks{}}
 	j.interleaved = base.Pairing != "" && base.Pairing == changed.Pairing && policy.RelativeTo == ""
 	j.inTurn = j.interleaved || ofStoredGate(changed)
 	if policy.RelativeTo == "" {
@@ -40,21 +42,36 @@ func newJudge(base, changed *results.Run, policy Policy) (*judge, error) {
 	return j, nil
 }
 
+func cellsIn(run *results.Run) (cells []results.Cell) {
+	for _, cell := range run.ByCell() {
+		cells = append(cells, cell.Cell)
+	}
+	return cells
+}
+
 // ofStoredGate reports whether a run measured its cells, without a partner, for as long as it took to judge them.
 func ofStoredGate(run *results.Run) bool {
 	return run.Pairing == "" && run.Plan.Trials == 0 && run.Plan.SLO == nil && len(run.Plan.Cells) > 0
 }
 
-// A docket is a cell that both runs have, and the rules that it is judged by.
-type docket struct {
+// A sharedCell is one that both runs have, and what it is judged by.
+type sharedCell struct {
 	base, new               results.CellTrials
 	baseControl, newControl []*results.Trial
 	lacksControl            bool // one is asked for, and a side has not planned it
-	rules                   []rule
+	unchanged               bool // its package is the same on both sides
+	checks
+	unreported []string // the units that would gate it, if it reported them
 }
 
-// dockets also returns the error rate that each rule of each may use.
-func (j *judge) dockets() (dockets []docket, alpha float64, onlyBase, onlyNew []results.Cell) {
+// A lineup is the cells of two runs.
+type lineup struct {
+	shared            []sharedCell
+	onlyBase, onlyNew []results.Cell
+	alpha             float64 // the error rate that each rule of each cell may use
+}
+
+func (j *judge) lineup() lineup {
 	baseCells, newCells := vettedCells(j.base), vettedCells(j.new)
 	index := func(cells []results.CellTrials) map[string]results.CellTrials {
 		byKey := make(map[string]results.CellTrials, len(cells))
@@ -64,35 +81,56 @@ func (j *judge) dockets() (dockets []docket, alpha float64, onlyBase, onlyNew []
 		return byKey
 	}
 	inBase, inNew, tests := index(baseCells), index(newCells), 0
-	onlyBase, onlyNew = []results.Cell{}, []results.Cell{}
+	l := lineup{onlyBase: []results.Cell{}, onlyNew: []results.Cell{}}
 	for _, cell := range baseCells {
 		if _, shared := inNew[cell.Key()]; !shared {
-			onlyBase = append(onlyBase, cell.Cell)
+			l.onlyBase = append(l.onlyBase, cell.Cell)
 		}
 	}
 	for _, cell := range newCells {
 		partner, shared := inBase[cell.Key()]
 		if !shared {
-			onlyNew = append(onlyNew, cell.Cell)
+			l.onlyNew = append(l.onlyNew, cell.Cell)
 			continue
 		}
-		d := docket{base: partner, new: cell}
+		c := sharedCell{base: partner, new: cell, unchanged: j.interleaved && slices.Contains(j.new.Plan.Unchanged, cell.Params["package"])}
 		if control := cell.Cell; cell.Impl != j.policy.RelativeTo {
 			control.Impl = j.policy.RelativeTo
 			key := control.Key()
-			d.baseControl, d.newControl = inBase[key].Trials, inNew[key].Trials
-			d.lacksControl = j.policy.RelativeTo != "" && (inBase[key].Impl == "" || inNew[key].Impl == "")
-			d.rules = j.policy.rules(cell.Cell, j.interleaved)
+			c.baseControl, c.newControl = inBase[key].Trials, inNew[key].Trials
+			c.lacksControl = j.policy.RelativeTo != "" && (inBase[key].Impl == "" || inNew[key].Impl == "")
+			c.setChecks(j.checksOf(cell.Cell))
 		}
-		dockets = append(dockets, d)
-		for _, r := range d.rules {
-			if !r.isStarvation() { // which takes only a small share
-				tests++
-			}
+		l.shared = append(l.shared, c)
+		if !c.unchanged { // and starvation takes only a small share
+			tests += len(c.rules)
 		}
 	}
 	// A shard is one of several gates that fail the same build.
-	return dockets, errorRate / float64(max(tests, 1)*max(j.new.Shard.Count, 1)), onlyBase, onlyNew
+	l.alpha = decide.ErrorRate / float64(max(tests, 1)*max(j.new.Shard.Count, 1))
+	return l
+}
+
+func (j *judge) checksOf(cell results.Cell) checks {
+	key := cell.Key()
+	if _, known := j.checks[key]; !known {
+		j.checks[key] = j.policy.checksOf(cell, j.interleaved)
+	}
+	return j.checks[key]
+}
+
+// setChecks leaves out the rules for units that neither side of a measured cell reports.
+func (c *sharedCell) setChecks(all checks) {
+	c.starvable = all.starvable
+	measured := len(c.base.Trials) > 0 && len(c.new.Trials) > 0 && c.failure() == nil
+	for _, r := range all.rules {
+		if r.metric.isUnit && measured && len(r.metric.values(c.base.Trials))+len(r.metric.values(c.new.Trials)) == 0 {
+			c.unreported = append(c.unreported, r.metric.Name)
+			continue
+		}
+		r.metric = r.metric.withFloorFor(c.base.Trials)
+		c.rules = append(c.rules, r)
+	}
 }
 
 func vettedCells(run *results.Run) []results.CellTrials {
@@ -107,10 +145,10 @@ func vettedCells(run *results.Run) []results.CellTrials {
 	return cells
 }
 
-// ofGroup views the docket as if one worker group were all of each trial.
-func (d docket) ofGroup(name string) docket {
+// ofGroup views the cell as if one worker group were all of each trial.
+func (c sharedCell) ofGroup(name string) sharedCell {
 	if name == "" {
-		return d
+		return c
 	}
 	view := func(trials []*results.Trial) (views []*results.Trial) {
 		for _, trial := range trials {
@@ -120,45 +158,41 @@ func (d docket) ofGroup(name string) docket {
 		}
 		return views
 	}
-	d.base.Trials, d.new.Trials, d.baseControl, d.newControl = view(d.base.Trials), view(d.new.Trials), view(d.baseControl), view(d.newControl)
-	return d
+	c.base.Trials, c.new.Trials, c.baseControl, c.newControl = view(c.base.Trials), view(c.new.Trials), view(c.baseControl), view(c.newControl)
+	return c
 }
 
-// shortfall returns what the window of either side was too short for, or nil.
-func (d docket) shortfall() *results.Shortfall {
-	for _, trials := range [][]*results.Trial{d.new.Trials, d.base.Trials} {
+// shortfall says what the window of either side was too short for, or returns "".
+func (c sharedCell) shortfall() string {
+	for _, trials := range [][]*results.Trial{c.new.Trials, c.base.Trials} {
 		if len(trials) > 0 && trials[0].TooShort != nil {
-			return trials[0].TooShort
+			return fmt.Sprintf("the window is too short for %s; use --duration %s", trials[0].TooShort.Misses, units.Duration(trials[0].TooShort.Needs))
 		}
 	}
-	return nil
+	return ""
 }
 
-func describeShortfall(s *results.Shortfall) string {
-	return fmt.Sprintf("the window is too short for %s; use --duration %s", s.Misses, units.Duration(s.Needs))
-}
-
-func (d docket) failure() *results.Trial {
-	if failure := d.new.Failure(); failure != nil {
+func (c sharedCell) failure() *results.Trial {
+	if failure := c.new.Failure(); failure != nil {
 		return failure
 	}
-	return d.base.Failure()
+	return c.base.Failure()
 }
 
-// obstacle says why no number of trials could settle a docket, or returns "".
-func (j *judge) obstacle(d docket) string {
-	if len(d.base.Trials) == 0 || len(d.new.Trials) == 0 {
+// obstacle says why no number of trials could settle a cell, or returns "".
+func (j *judge) obstacle(c sharedCell) string {
+	if len(c.base.Trials) == 0 || len(c.new.Trials) == 0 {
 		return ""
 	}
-	base, changed := j.origins(d)
+	base, changed := j.origins(c)
 	switch {
 	case j.policy.RelativeTo == "" && !base.Host.SameHardware(changed.Host):
 		return fmt.Sprintf("the hardware differs (base: %s; new: %s); measure both on one machine, or judge ratios with --relative-to mutex",
 			base.Host.Hardware(), changed.Host.Hardware())
-	case d.lacksControl:
+	case c.lacksControl:
 		return j.policy.RelativeTo + " was not measured beside it on both sides, so there is no ratio; measure that too, or leave out --relative-to"
-	case d.shortfall() != nil:
-		return describeShortfall(d.shortfall())
+	case c.shortfall() != "":
+		return c.shortfall()
 	case base.Build.Race != changed.Build.Race:
 		return "only one side was built with -race; build both alike"
 	case j.base.Plan.Sample != j.new.Plan.Sample:
@@ -167,55 +201,47 @@ func (j *judge) obstacle(d docket) string {
 	return ""
 }
 
-func (j *judge) origins(d docket) (base, changed results.Origin) {
-	return j.base.Origins()[d.base.Trials[0].Source], j.new.Origins()[d.new.Trials[0].Source]
+// obstacleTo says why no number of trials could settle one metric of a cell, or returns "".
+func (c sharedCell) obstacleTo(m metric) string {
+	if why := m.whyNotOf(c.new.Cell); why != "" || !m.isUnit && m.Name != results.LockWait.Name || min(len(c.base.Trials), len(c.new.Trials)) == 0 {
+		return why
+	}
+	base, changed := m.values(c.base.Trials), m.values(c.new.Trials)
+	switch {
+	case len(base) == 0:
+		return "the base does not give " + m.Name + ", so there is nothing to compare it with"
+	case len(changed) == 0:
+		return "the new side does not give " + m.Name
+	case min(slices.Min(base), slices.Min(changed)) < 0:
+		return m.Name + " can be negative, and so has no ratio; report it as a positive figure"
+	}
+	return ""
 }
 
-func (j *judge) evidence(d docket) evidence {
-	if j.interleaved {
-		return pairUp(d.base.Trials, d.new.Trials, [2]results.Origin{j.base.Origin, j.new.Origin})
-	}
-	p := storedPair{base: side{run: j.base, trials: d.base.Trials}, new: side{run: j.new, trials: d.new.Trials}}
-	if j.policy.RelativeTo != "" {
-		p.base.control, p.new.control = byRound(d.baseControl), byRound(d.newControl)
-	}
-	if len(d.base.Trials) > 0 && len(d.new.Trials) > 0 {
-		base, changed := j.origins(d)
-		p.foreign = !base.Host.SameHardware(changed.Host)
-	}
-	return p
+func (j *judge) origins(c sharedCell) (base, changed results.Origin) {
+	return j.base.Origins()[c.base.Trials[0].Source], j.new.Origins()[c.new.Trials[0].Source]
 }
 
-func byRound(trials []*results.Trial) map[roundID]*results.Trial {
-	index := map[roundID]*results.Trial{}
-	for _, trial := range trials {
-		index[roundID{trial.Source, trial.Round}] = trial
-	}
-	return index
+// A judgement is the state of one check of one cell.
+type judgement struct {
+	decide.Outcome
+	// obstacle says why no number of trials could give a verdict, and then there is no Estimate.
+	obstacle string
 }
 
-func (j *judge) judgements(d docket, alpha float64) []judgement {
-	judgeOne := judgeOnce
-	if j.inTurn {
-		judgeOne = judgeInTurn
+func obstructed(obstacle string) judgement {
+	return judgement{Outcome: decide.Outcome{Verdict: decide.Inconclusive, Decided: true}, obstacle: obstacle}
+}
+
+func (j *judge) judgeRule(c sharedCell, r rule, alpha float64) judgement {
+	c = c.ofGroup(r.group)
+	switch {
+	case c.shortfall() != "":
+		return obstructed(c.shortfall())
+	case c.obstacleTo(r.metric) != "":
+		return obstructed(c.obstacleTo(r.metric))
+	case j.inTurn:
+		return judgement{Outcome: decide.InTurn(j.evidence(c, r.metric), r.numbers(), alpha)}
 	}
-	judgements := make([]judgement, len(d.rules))
-	for i, r := range d.rules {
-		part := d.ofGroup(r.group)
-		switch e, short := j.evidence(part), part.shortfall(); {
-		case short != nil:
-			judgements[i] = judgement{verdict: Inconclusive, shift: noShift(describeShortfall(short)), decided: true}
-		case d.new.IsBenchmark() && !slices.Contains(benchmarkMetrics, r.metric.Name):
-			judgements[i] = judgement{verdict: Inconclusive, decided: true, obstacle: "a Go benchmark gives only " + units.List(benchmarkMetrics) + "; gate on those"}
-			judgements[i].shift = noShift(judgements[i].obstacle)
-		case r.isStarvation():
-			judgements[i] = j.judgeStarvation(d, e, r, alpha)
-		default:
-			judgements[i] = judgeOne(e, r, alpha).withTilt(e.tilt(r), alpha)
-			if judgements[i].verdict == Inconclusive {
-				judgements[i].agreeing = e.farWorse(r)
-			}
-		}
-	}
-	return judgements
+	return judgement{Outcome: decide.Once(j.evidence(c, r.metric), r.numbers(), alpha)}
 }

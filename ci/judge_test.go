@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/lockbench/lockbench/ci/internal/decide"
 	"github.com/lockbench/lockbench/internal/testkit/must"
 	"github.com/lockbench/lockbench/results"
 )
@@ -107,21 +108,6 @@ func TestInterleavedOnASimulatedMachine(t *testing.T) {
 	alarms, caught, same := tally(t, 100, func(seed uint64) (_, _ *results.Run) { return newMachine(seed, 0.01).interleaved(60, 0.9) })
 	if alarms > 0 || caught < 95 || same < 0.9 {
 		t.Errorf("%d false alarms and %d caught in 100 gates; %.2f same", alarms, caught, same)
-	}
-}
-
-func TestLookingOftenKeepsTheErrorRate(t *testing.T) {
-	policy, wrong := must.Get(NewPolicy(nil, 1e-6, "")), 0
-	for seed := range uint64(100) {
-		base, changed := newMachine(seed, 0.01).interleaved(60, 1)
-		j := must.Get(newJudge(base, changed, policy))
-		dockets, alpha, _, _ := j.dockets()
-		if slices.ContainsFunc(dockets, func(d docket) bool { return lookFrom(j.evidence(d), d.rules[0], 0, alpha, "").verdict == Slower }) {
-			wrong++
-		}
-	}
-	if wrong > 8 {
-		t.Errorf("%d of 100 gates suspected unchanged code, even before confirming", wrong)
 	}
 }
 
@@ -255,14 +241,6 @@ func TestThresholdsPerMetricAndCell(t *testing.T) {
 	}
 }
 
-func TestSignedRankCutMatchesTheTables(t *testing.T) {
-	for n, want := range map[int]int{5: -1, 6: 0, 10: 8, 20: 52, 30: 137} {
-		if got := signedRankCut(n, 0.025); got != want {
-			t.Errorf("%d pairs: got %d, want %d", n, got, want)
-		}
-	}
-}
-
 func TestASlowdownOfJustTheThresholdSeldomPasses(t *testing.T) {
 	passed := 0
 	for seed := range uint64(400) {
@@ -271,7 +249,7 @@ func TestASlowdownOfJustTheThresholdSeldomPasses(t *testing.T) {
 			passed++
 		}
 	}
-	if passed > 400*missRate {
+	if passed > 400*decide.MissRate {
 		t.Errorf("it passed %d of 400 gates", passed)
 	}
 }

@@ -48,6 +48,9 @@ func (c *Comparison) WriteJUnit(w io.Writer) error {
 	for _, cell := range slices.Concat(c.OnlyBase, c.OnlyNew) {
 		suite.add(c.open(junitCase{Class: cell.Workload, Name: cell.String()}, note("on one side only"), false))
 	}
+	for _, cell := range c.NotJudged {
+		suite.add(c.open(junitCase{Class: cell.Workload, Name: cell.String()}, note(cell.Reason), false))
+	}
 	if c.Unjudged(c.Strict) {
 		suite.add(junitCase{Class: "lockbench", Name: "verdict", Error: note(c.Headline(), c.remarks()...)})
 	}
@@ -80,10 +83,14 @@ func (c *Comparison) testOf(cell CellVerdict) junitCase {
 	switch cell.Verdict {
 	case Slower:
 		message := cell.Reason
-		if message == "" {
+		switch {
+		case message != "":
+		case cell.Change == nil:
+			message = fmt.Sprintf("%s went from %s to %s", cell.name(), cell.row()[1], cell.row()[2])
+		default:
 			message = fmt.Sprintf("%s changed by %s, past %s", cell.name(), units.Change(*cell.Change), units.Percent(cell.Threshold))
 		}
-		test.Failure = note(message, table.Text())
+		test.Failure = note(message, append([]string{table.Text()}, cell.explain()...)...)
 	case Failed:
 		test.Error = note(cell.Reason, cell.Evidence)
 	case Inconclusive:

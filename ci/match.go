@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,7 +22,9 @@ func (e exception) matches(cell results.Cell, group string) bool {
 		switch key {
 		case "impl":
 			matched = namesImpl(value, cell.Impl)
-		case "workload", "group":
+		case "workload":
+			matched = value == cell.Workload || !cell.IsBenchmark() && yamlfile.Fold(value) == yamlfile.Fold(cell.Workload)
+		case "group":
 			matched = yamlfile.Fold(value) == yamlfile.Fold(valueOf(cell, group, key))
 		default:
 			matched = value == valueOf(cell, group, key) || key == "workers" && value == strconv.Itoa(cell.Workers)
@@ -31,6 +34,29 @@ func (e exception) matches(cell results.Cell, group string) bool {
 		}
 	}
 	return true
+}
+
+// boundTo spells each benchmark in p's entries as the cells do. A name that no cell has may stand for one that differs
+// from it only in letter case, or in separators that are no part of a number: level=-1 is never level=1.
+func (p Policy) boundTo(cells []results.Cell) Policy {
+	beforeDigit := regexp.MustCompile(`[-_]\d`)
+	fold := func(name string) string {
+		return yamlfile.Fold(beforeDigit.ReplaceAllStringFunc(strings.ReplaceAll(name, " ", "_"), strings.NewReplacer("-", "\x00", "_", "\x01").Replace))
+	}
+	spellings := map[string][]string{}
+	for _, cell := range cells {
+		if key := fold(cell.Workload); cell.IsBenchmark() && !slices.Contains(spellings[key], cell.Workload) {
+			spellings[key] = append(spellings[key], cell.Workload)
+		}
+	}
+	p.exceptions = slices.Clone(p.exceptions)
+	for i, e := range p.exceptions {
+		if alike := spellings[fold(e.match["workload"])]; len(alike) == 1 && e.match["workload"] != "" {
+			p.exceptions[i].match = maps.Clone(e.match)
+			p.exceptions[i].match["workload"] = alike[0]
+		}
+	}
+	return p
 }
 
 // governs is matches for the group of a rule. A cell's only group has no rules but the cell's.
@@ -67,9 +93,10 @@ func namesImpl(typed, impl string) bool {
 // unmatched names the exceptions that are for none of the cells, and the value that is at fault,
 // and those with a metric that reaches no rule.
 func (p Policy) unmatched(cells []results.Cell) (warnings []string) {
+	reached := p.reach(cells)
 	for at, e := range p.exceptions {
 		if e.matchesAny(cells) {
-			warnings = append(warnings, p.idleMetrics(at, cells)...)
+			warnings = append(warnings, e.idleMetrics(reached[at], cells)...)
 			continue
 		}
 		var conditions []string
@@ -85,22 +112,51 @@ func (p Policy) unmatched(cells []results.Cell) (warnings []string) {
 	return warnings
 }
 
-// idleMetrics names the metrics of one exception that gate nothing it governs, with it or without.
-func (p Policy) idleMetrics(at int, cells []results.Cell) (warnings []string) {
-	e, without, reached := p.exceptions[at], p, map[string]bool{}
-	without.exceptions = slices.Delete(slices.Clone(p.exceptions), at, at+1)
-	for _, cell := range cells {
-		for _, r := range slices.Concat(p.rules(cell, true), without.rules(cell, true)) {
-			reached[r.metric.Name] = reached[r.metric.Name] || e.governs(cell, r.group)
+// reach returns, for each exception, the metrics that gate something that it governs, with it or without.
+func (p Policy) reach(cells []results.Cell) []map[string]bool {
+	reached := make([]map[string]bool, len(p.exceptions))
+	for at := range reached {
+		reached[at] = map[string]bool{}
+	}
+	note := func(at int, cell results.Cell, c checks) {
+		for _, r := range c.rules {
+			reached[at][r.metric.Name] = reached[at][r.metric.Name] || p.exceptions[at].governs(cell, r.group)
+		}
+		for _, group := range c.starvable {
+			reached[at][starvation] = reached[at][starvation] || p.exceptions[at].governs(cell, group)
 		}
 	}
+	for _, cell := range cells {
+		with, set := p.checksOf(cell, true), map[[2]string]bool{}
+		for at, e := range slices.Backward(p.exceptions) {
+			note(at, cell, with)
+			last := false // only the last to set a metric changes anything by its absence
+			for _, group := range append(groupsOf(cell), "") {
+				for name := range e.thresholds {
+					if key := [2]string{group, name}; !set[key] && e.governs(cell, group) {
+						set[key], last = true, true
+					}
+				}
+			}
+			if last {
+				without := p
+				without.exceptions = slices.Delete(slices.Clone(p.exceptions), at, at+1)
+				note(at, cell, without.checksOf(cell, true))
+			}
+		}
+	}
+	return reached
+}
+
+// idleMetrics names those of e's metrics that are not reached.
+func (e exception) idleMetrics(reached map[string]bool, cells []results.Cell) (warnings []string) {
 	for _, name := range slices.Sorted(maps.Keys(e.thresholds)) {
 		if reached[name] {
 			continue
 		}
 		why := "a later entry switches it off; remove one of the two"
 		switch {
-		case slices.ContainsFunc(gatedMetrics, func(m gated) bool { return m.Name == name && !m.ofGroups }) &&
+		case name != starvation && !metricNamed(name).ofGroups &&
 			!slices.ContainsFunc(cells, func(cell results.Cell) bool { return e.governs(cell, "") }):
 			why = "it is measured only for all workers together; set it in an entry for the whole cell"
 		case e.thresholds[name] == off:

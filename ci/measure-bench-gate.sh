@@ -1,73 +1,81 @@
 #!/usr/bin/env bash
-# Measures the gate on Go benchmarks, and `go test -count 10` with benchstat on the same work:
-# 4 parallel benchmarks at GOMAXPROCS 1 and 2, unchanged and with one of them about 10% slower.
-# The figures in docs/ci.md come from here. It takes about 50 minutes and wants an idle machine.
-# RUNS sets the number of runs of each, and STEPS the slowed benchmark's work.
+# Measures the gate on Go benchmarks, for the figures in docs/ci.md. It wants an idle machine.
 #
-#   ci/measure-bench-gate.sh [unchanged] [slowed] [benchstat]
+#   ci/measure-bench-gate.sh harmless [MODULE PATTERN]   edits that only move code; by default in ci/testdata/kernels
+#   ci/measure-bench-gate.sh slowed                      one of 8 benchmarks a tenth slower, with such an edit beside it
+#   ci/measure-bench-gate.sh large                       200 benchmarks in 30 packages, of which one is a fifth slower
+#
+# RUNS sets the number of runs, FIRST the size of the first edit, and BURSTS=1 adds a process that burns CPU in bursts.
 set -euo pipefail
-cd "$(dirname "$0")/.."
+root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-go build -o "$work/lockbench" ./cmd/lockbench
-cp -r ci/testdata/parallel "$work/module"
+trap 'rm -rf "$work"; kill $(jobs -p) 2>/dev/null || true' EXIT
+go build -C "$root" -o "$work/lockbench" ./cmd/lockbench
+cp -r "${2:-$root/ci/testdata/kernels}" "$work/module"
 cd "$work/module"
-git init -q && git add . && git -c user.name=measure -c user.email=measure@example.com commit -qm base
+pattern=${3:-.}
 
-# version unchanged|slowed puts that version in the working tree.
-version() {
-  git checkout -q .
-  [ "$1" = unchanged ] || sed -i.old "s/subjectSteps = 200/subjectSteps = ${STEPS:-222}/" parallel_test.go
+commit() {
+  git init -q
+  git add .
+  git -c user.name=measure -c user.email=measure@example.com commit -qm base --allow-empty
 }
 
+# harmless N adds a variable and a function of N statements, which runs once at the start.
+harmless() {
+  local i
+  printf 'package %s\n\nvar unrelated [%d]uint64\n\nfunc init() { unrelated[0] = scramble(unrelated[0]) }\n\n' "$(go list -f '{{.Name}}')" $((1 + $1 % 3))
+  printf '//go:noinline\nfunc scramble(x uint64) uint64 {\n'
+  for ((i = 1; i <= $1; i++)); do printf '\tx += x<<%d ^ %d\n' $((1 + i % 9)) $((1000 + i)); done
+  printf '\treturn x\n}\n'
+}
+
+# gate FLAG... prints a line for a run: its exit status, its time, its verdicts, the first function that it names, and its headline.
 gate() {
-  local run code
-  version "$1"
-  for ((run = 1; run <= ${RUNS:-20}; run++)); do
-    code=0
-    "$work/lockbench" ci --base-ref HEAD --bench . --procs 1,2 --budget 40s --out "$work/new.jsonl" --force >"$work/table" 2>"$work/log" || code=$?
-    echo "$1, exit $code: $(grep -A 9 -E '^(No |Regression|Unconfirmed)' "$work/table" | xargs)" >&2
-    echo "exit $code"
-    grep -E '^(Regression in BenchmarkSubject:|Benchmark[A-Za-z]+ +throughput )' "$work/table" || true
-  done | awk -v title="$1" '
-    $1 == "exit" { runs++; exits[$2]++ }
-    $1 == "Regression" { named++ }
-    $2 == "throughput" { cells++; verdicts[$NF]++ }
-    $1 == "BenchmarkSubject" && $5 != "-" { change += $5; changes++ }
-    END { printf "gate, %s: of %d runs, %d exit 0, %d exit 1 (%d naming only the subject), %d exit 4; of %d cells, %.0f%% same; the subject changed by %+.1f%%\n",
-      title, runs, exits[0], exits[1], named, exits[4], cells, 100 * verdicts["same"] / cells, change / changes }'
+  local code=0 start=$SECONDS
+  "$work/lockbench" ci --base-ref HEAD --bench "$pattern" --procs 1 --no-wait --out "$work/new.jsonl" --force "$@" >"$work/table" 2>/dev/null || code=$?
+  echo "exit $code in $((SECONDS - start)) s;" "$(awk '$2 == "throughput" && $NF != "same" { printf "%s %s %s; ", $1, $5, $NF }' "$work/table")" \
+    "$(tr -s '\n ' ' ' <"$work/table" | grep -oE '(grew|grow) most in [^ ]+' | head -1 || true)" "|" "$(tail -2 "$work/table" | xargs)"
 }
 
-# A side takes about 20 s, so that a comparison takes as long as the gate's budget.
-count_ten() {
-  version "$1"
-  go test -run - -bench . -cpu 1,2 -count 10 -benchtime 190ms >"$work/$2.txt"
+series() {
+  local n
+  for ((n = ${FIRST:-1}; n < ${FIRST:-1} + ${RUNS:-20}; n++)); do
+    harmless "$n" >"$work/edit"
+    cp "$work/edit" a_harmless_edit.go
+    gate --budget 20s
+  done
 }
 
-# slower FILE prints the benchmarks that benchstat finds slower than in base.txt, each with its percentage.
-slower() { "$work/benchstat" -format csv "$work/base.txt" "$work/$1.txt" 2>/dev/null | awk -F, '$1 != "geomean" && $6 ~ /^\+/ { printf " %s=%d", $1, $6 }'; }
+if [ -n "${BURSTS:-}" ]; then
+  while true; do
+    timeout "0.$((2 + RANDOM % 8))" sh -c 'while :; do :; done' || true
+    sleep "0.$((2 + RANDOM % 8))"
+  done &
+fi
 
-with_benchstat() {
-  local run
-  go build -C "$OLDPWD" -o "$work/benchstat" golang.org/x/perf/cmd/benchstat
-  for ((run = 1; run <= ${RUNS:-20}; run++)); do
-    count_ten unchanged same
-    count_ten unchanged base
-    count_ten slowed slowed
-    echo "unchanged$(slower same)"
-    echo "slowed$(slower slowed)"
-  done | tee -a /dev/stderr | awk '
-    { runs[$1]++; any = past = subject = 0
-      for (i = 2; i <= NF; i++) { split($i, cell, "="); any = 1; if (cell[2] >= 5) { past = 1; if (cell[1] ~ /^Subject/) subject = 1 } }
-      anys[$1] += any; pasts[$1] += past; subjects[$1] += subject }
-    END { for (v in runs) printf "benchstat, %s: of %d runs, %d find something slower, %d by 5%% or more, %d the subject by 5%% or more\n", v, runs[v], anys[v], pasts[v], subjects[v] }'
-}
-
-[ $# -gt 0 ] || set -- unchanged slowed benchstat
-for name in "$@"; do
-  case $name in
-    unchanged | slowed) gate "$name" ;;
-    benchstat) with_benchstat ;;
-    *) echo "unknown experiment $name; choose from unchanged, slowed and benchstat" >&2 && exit 2 ;;
-  esac
-done
+case ${1:-} in
+  harmless)
+    commit
+    series
+    ;;
+  slowed)
+    commit
+    sed -i.old "s/verifyRounds = 100/verifyRounds = ${ROUNDS:-122}/" kernels.go
+    series
+    ;;
+  large)
+    for ((p = 1; p <= 30; p++)); do
+      mkdir "p$p"
+      for file in kernels.go kernels_test.go; do sed "s/^package kernels/package p$p/" "$file" >"p$p/$file"; done
+      # 20 packages of 7 benchmarks and 10 of 6
+      sed -i.old -E "/^func Benchmark(Sum$([ $p -le 20 ] || echo '|Find'))\(/d" "p$p/kernels_test.go"
+    done
+    rm kernels.go kernels_test.go
+    commit
+    sed -i.old 's/verifyRounds = 100/verifyRounds = 150/' p17/kernels.go
+    gate --budget 60s
+    gate --budget 60s --changed-only
+    ;;
+  *) echo "choose from harmless, slowed and large" >&2 && exit 2 ;;
+esac

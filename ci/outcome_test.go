@@ -82,7 +82,8 @@ func TestEveryEntryHasAnEffectOrAWarning(t *testing.T) {
 		{"writer", "{group: writer, throughput: off, starvation: off}", ""},
 	} {
 		cell, p := cellsOf(1, 2)[0].With("groups", test.groups), policyOf(t, "cells: ["+test.entries+"]")
-		idle := slices.EqualFunc(p.rules(cell, true), byThroughput.rules(cell, true), func(a, b rule) bool { return a.threshold == b.threshold })
+		got, usual := p.checksOf(cell, true), byThroughput.checksOf(cell, true)
+		idle := slices.Equal(got.starvable, usual.starvable) && slices.EqualFunc(got.rules, usual.rules, func(a, b rule) bool { return a.threshold == b.threshold })
 		if got := strings.Join(p.unmatched([]results.Cell{cell}), ""); !strings.Contains(got, test.warning) || idle != (got != "") {
 			t.Errorf("%+v: without effect: %v; %q", test, idle, got)
 		}

@@ -13,40 +13,6 @@ import (
 	"github.com/lockbench/lockbench/results"
 )
 
-// A gated metric has default thresholds. Tails are far noisier than means.
-type gated struct {
-	results.Metric
-	interleaved, stored float64
-	ofGroups            bool // each worker group has its own
-}
-
-var gatedMetrics = []gated{
-	{results.Throughput, 0.05, 0.15, true},
-	{results.WaitP99, 0.25, 0.5, true},
-	{results.LatencyP99, 0.25, 0.5, true},
-	{results.Fairness, 0.1, 0.2, true},
-	{results.CPUPerOp, 0.05, 0.15, false},
-	{results.AllocsPerOp, 0.1, 0.1, false},
-	{results.MaxStall, 0.5, 1, true},
-}
-
-var benchmarkMetrics = []string{results.Throughput.Name, results.CPUPerOp.Name, results.AllocsPerOp.Name}
-
-// Metrics returns the names of the metrics that can gate.
-func Metrics() (all []string) {
-	for _, metric := range gatedMetrics {
-		all = append(all, metric.Name)
-	}
-	return all
-}
-
-func findMetric(name string) (results.Metric, bool) {
-	if at := slices.Index(Metrics(), name); at >= 0 {
-		return gatedMetrics[at].Metric, true
-	}
-	return starvation, name == starvation.Name
-}
-
 // Special thresholds.
 const (
 	byDefault = 0
@@ -58,8 +24,10 @@ type Policy struct {
 	// RelativeTo names a control. If it is set, ratios to that are judged.
 	RelativeTo string
 
-	thresholds map[string]float64 // by metric
+	thresholds map[string]float64 // by metric, and for starvation
+	higher     map[string]bool    // for a unit whose direction a file gives: whether more is better
 	exceptions []exception
+	units      []string
 }
 
 // An exception overrides thresholds for the cells that match it.
@@ -87,9 +55,9 @@ func ParseThreshold(text string) (float64, error) {
 	return threshold, nil
 }
 
-func checkThreshold(metricName string, threshold float64) error {
-	if metric, _ := findMetric(metricName); metric.HigherIsBetter && threshold >= 1 {
-		return fmt.Errorf("%s cannot fall by %s; use a threshold below 100%%", metricName, units.Percent(threshold))
+func (p Policy) checkThreshold(name string, threshold float64) error {
+	if p.metric(name).HigherIsBetter && threshold >= 1 {
+		return fmt.Errorf("%s cannot fall by %s; use a threshold below 100%%", name, units.Percent(threshold))
 	}
 	return nil
 }
@@ -97,7 +65,13 @@ func checkThreshold(metricName string, threshold float64) error {
 // NewPolicy gates on throughput, or on the given metrics, and on those that the
 // thresholds file, if any, names. A threshold other than 0 applies to the former.
 func NewPolicy(metrics []string, threshold float64, file string) (Policy, error) {
-	p := Policy{thresholds: map[string]float64{}}
+	return NewPolicyWithUnits(nil, metrics, threshold, file)
+}
+
+// NewPolicyWithUnits is NewPolicy for Go benchmarks that report some units, each of which can then gate too.
+func NewPolicyWithUnits(reported, metrics []string, threshold float64, file string) (Policy, error) {
+	p := Policy{thresholds: map[string]float64{}, higher: map[string]bool{}}
+	p.units = slices.DeleteFunc(slices.Clone(reported), func(unit string) bool { return unit == starvation || slices.Contains(Metrics(), unit) })
 	if file != "" {
 		err := p.read(file)
 		if err != nil {
@@ -109,10 +83,10 @@ func NewPolicy(metrics []string, threshold float64, file string) (Policy, error)
 		metrics = []string{results.Throughput.Name}
 	}
 	for _, name := range metrics {
-		if !slices.Contains(Metrics(), name) {
-			return p, names.Unknown("metric", name, Metrics())
+		if !slices.Contains(p.names(), name) {
+			return p, names.Unknown("metric", name, p.names())
 		}
-		if err := checkThreshold(name, threshold); err != nil {
+		if err := p.checkThreshold(name, threshold); err != nil {
 			return p, err
 		}
 		if explicit && p.thresholds[name] == off {
@@ -123,31 +97,50 @@ func NewPolicy(metrics []string, threshold float64, file string) (Policy, error)
 	return p, nil
 }
 
-// rules returns what gates a cell and each of its worker groups.
-func (p Policy) rules(cell results.Cell, interleaved bool) (rules []rule) {
+func (p Policy) names() []string { return append(Metrics(), p.units...) }
+
+func (p Policy) metric(name string) metric {
+	m := metricNamed(name)
+	if higher, given := p.higher[name]; given {
+		m.HigherIsBetter = higher
+	}
+	return m
+}
+
+// checks are all that gates one cell.
+type checks struct {
+	rules []rule
+	// starvable has the groups in which a worker must not newly starve. "" stands for all workers.
+	starvable []string
+}
+
+func (c checks) isEmpty() bool { return len(c.rules)+len(c.starvable) == 0 }
+
+// checksOf returns what gates a cell and each of its worker groups.
+func (p Policy) checksOf(cell results.Cell, interleaved bool) (c checks) {
 	groups := groupsOf(cell)
 	for _, group := range append([]string{""}, groups...) {
 		thresholds := p.thresholdsOf(cell, group)
-		for _, metric := range gatedMetrics {
-			fallback := metric.stored
+		for _, name := range p.names() {
+			m := p.metric(name)
+			fallback := m.stored
 			if interleaved {
-				fallback = metric.interleaved
+				fallback = m.interleaved
 			}
-			if threshold, gates := thresholds[metric.Name]; gates && threshold != off && (group == "" || metric.ofGroups && len(groups) > 1) {
-				rules = append(rules, rule{metric.Metric, cmp.Or(threshold, fallback), group})
+			if threshold, gates := thresholds[name]; gates && threshold != off && (group == "" || m.ofGroups && len(groups) > 1) {
+				c.rules = append(c.rules, rule{m, cmp.Or(threshold, fallback), group})
 			}
 		}
 	}
-	switchedOff := len(rules) == 0
 	if len(groups) < 2 {
 		groups = []string{""}
 	}
 	for _, group := range groups {
-		if setting, named := p.thresholdsOf(cell, group)[starvation.Name]; setting != off && (named || !switchedOff) && !cell.IsBenchmark() {
-			rules = append(rules, rule{metric: starvation, group: group})
+		if setting, named := p.thresholdsOf(cell, group)[starvation]; setting != off && (named || len(c.rules) > 0) && !cell.IsBenchmark() {
+			c.starvable = append(c.starvable, group)
 		}
 	}
-	return rules
+	return c
 }
 
 // thresholdsOf lets the last of several exceptions that match win.
@@ -160,6 +153,30 @@ func (p Policy) thresholdsOf(cell results.Cell, group string) map[string]float64
 		}
 	}
 	return thresholds
+}
+
+// Check refuses a metric that is to gate some cell whose kind of subject cannot give it.
+func (p Policy) Check(cells []results.Cell) error {
+	p = p.boundTo(cells)
+	for _, cell := range cells {
+		for _, r := range p.checksOf(cell, true).rules {
+			if why := r.metric.whyNotOf(cell); why != "" {
+				return fmt.Errorf("%s cannot gate %s: %s", r.metric.Name, cell.Subject(), why)
+			}
+		}
+	}
+	return nil
+}
+
+// whyNotOf says why a cell's kind of subject cannot give m, or returns "".
+func (m metric) whyNotOf(cell results.Cell) string {
+	switch {
+	case cell.IsBenchmark() && !m.ofBenchmarks:
+		return "a Go benchmark gives only throughput, cpu, allocs, lock-wait and the units of b.ReportMetric; gate on those"
+	case !cell.IsBenchmark() && !m.ofWorkloads:
+		return "only a Go benchmark gives that; for a lock's wait under a workload, gate on p99-wait"
+	}
+	return ""
 }
 
 func groupsOf(cell results.Cell) []string {

@@ -17,7 +17,15 @@ func (c *Comparison) varying() []string {
 	for _, cell := range c.Cells {
 		cells = append(cells, cell.Cell)
 	}
-	return results.Varying(cells)
+	for _, cell := range c.NotJudged {
+		cells = append(cells, cell.Cell)
+	}
+	varying := results.Varying(cells)
+	packages := results.GroupBy(cells, func(c results.Cell) string { return c.Params["package"] })
+	if (len(packages) > 1 || len(c.UnchangedPackages) > 0) && !slices.Contains(varying, "package") {
+		varying = append(varying, "package")
+	}
+	return varying
 }
 
 // label names a cell by what sets it apart from the others.
@@ -31,6 +39,7 @@ func label(cell results.Cell, varying []string) string {
 	return cell.Subject()
 }
 
+// name is the metric, and whose it is.
 func (f Finding) name() string {
 	name := cmp.Or(f.Metric, "-")
 	if f.SchedulerBound {
@@ -43,7 +52,7 @@ func (f Finding) name() string {
 }
 
 func (f Finding) row() []string {
-	metric, _ := findMetric(f.Metric)
+	metric := f.metric()
 	base, changed, change, interval := "-", "-", "-", "-"
 	if f.BaseValue != nil {
 		base, changed = metric.Format(*f.BaseValue), metric.Format(*f.NewValue)
@@ -65,8 +74,19 @@ func (f Finding) row() []string {
 	return []string{f.name(), base, changed, change, interval, limit, verdict}
 }
 
+// mostUnchangedRows keeps a large repository's unchanged cells from burying the others.
+const mostUnchangedRows = 24
+
+func (c *Comparison) changedCells() []CellVerdict {
+	return slices.DeleteFunc(slices.Clone(c.Cells), func(v CellVerdict) bool { return v.Unchanged })
+}
+
 func (c *Comparison) tables() (tables []texttable.Table) {
-	for _, cells := range results.GroupBy(c.Cells, func(v CellVerdict) string { return v.Scenario(rowDimensions(v.Cell)...) }) {
+	shown := c.Cells
+	if len(c.Cells)-len(c.changedCells()) > mostUnchangedRows {
+		shown = c.changedCells()
+	}
+	for _, cells := range results.GroupBy(shown, func(v CellVerdict) string { return v.Scenario(rowDimensions(v.Cell)...) }) {
 		tables = append(tables, tableOf(cells))
 	}
 	return tables
@@ -92,7 +112,11 @@ func tableOf(cells []CellVerdict) texttable.Table {
 	}
 	for _, cell := range cells {
 		for _, finding := range cell.findings() {
-			t.Add(append([]string{cell.Subject()}, finding.row()...)...)
+			row := append([]string{cell.Subject()}, finding.row()...)
+			if cell.Unchanged {
+				row[4] = "unchanged"
+			}
+			t.Add(row...)
 		}
 	}
 	return t
@@ -139,6 +163,23 @@ func (c *Comparison) remarks() (remarks []string) {
 		}
 		remarks = append(remarks, fmt.Sprintf("%s, %s: %s.", whose, alike[0].Verdict, alike[0].Reason))
 	}
+	for _, cell := range c.Cells {
+		if sentences := cell.explain(); len(sentences) > 0 {
+			remarks = append(remarks, label(cell.Cell, varying)+": "+sentences[0])
+			remarks = append(remarks, sentences[1:]...)
+		}
+	}
+	if count := len(c.UnchangedPackages); count > 0 {
+		remarks = append(remarks, fmt.Sprintf("In %s the test binary and the files that it reads are the same on both sides, so nothing can have changed. "+
+			"--format json names them, and --measure-unchanged judges them anyway.", units.Plural(count, "package")))
+	}
+	for _, alike := range results.GroupBy(c.NotJudged, func(n NotJudged) string { return n.Reason }) {
+		var cells []results.Cell
+		for _, cell := range alike {
+			cells = append(cells, cell.Cell)
+		}
+		remarks = append(remarks, labels(cells)+", not judged: "+alike[0].Reason+".")
+	}
 	if schedulerBound {
 		remarks = append(remarks, "Fairness marked * reflects Go's 10 ms time slices as much as the lock. To gate it, raise --duration to 20ms × goroutines ÷ GOMAXPROCS.")
 	}
@@ -166,7 +207,11 @@ func (c *Comparison) Basis() string {
 	case c.Method == "interleaved":
 		basis = "Changes are from back-to-back pairs of trials"
 	}
-	if c.Method != "interleaved" {
+	switch {
+	case c.Method == "interleaved":
+	case len(c.Cells) > 0 && c.Cells[0].IsBenchmark():
+		basis += ", at equal CPU speed where a benchmark mostly computes"
+	default:
 		basis += ", at equal CPU speed"
 	}
 	return basis + ". The proof of a change is corrected for the number of cells."
@@ -179,6 +224,10 @@ func (c *Comparison) WriteTable(w io.Writer) error {
 		out.WriteString(table.Text() + "\n")
 	}
 	for _, remark := range c.remarks() {
+		if strings.HasPrefix(remark, commandLead) { // which must stay one line to be copied
+			out.WriteString(texttable.PlainLines(remark) + "\n")
+			continue
+		}
 		out.WriteString(texttable.Wrap(remark, "  ") + "\n")
 	}
 	_, err := io.WriteString(w, out.String()+"\n"+texttable.Wrap(c.Headline(), "  ")+"\n")

@@ -2,13 +2,15 @@ package ci
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
+	"github.com/lockbench/lockbench/ci/internal/decide"
 	"github.com/lockbench/lockbench/results"
 )
 
-// A scheduler spends a gate's budget: first on what looks worst, then on what is
-// still open, and last on making sure that what passed does not collapse now and then.
+// A scheduler spends a gate's budget: first on what looks worst, then on what is still open, then on
+// making sure that what passed does not collapse now and then, and last on the figures of what is unchanged.
 type scheduler struct {
 	judge      *judge
 	mostTrials int
@@ -20,137 +22,178 @@ type scheduler struct {
 type standing struct {
 	cell       results.Cell
 	trials     int
+	judgedAt   int     // trials
 	usable     bool    // it can take more trials
 	open       bool    // it needs more trials
 	passed     bool    // but only to rule out collapses
-	worry      float64 // above 1 if it looks worse than its threshold
+	urgency    float64 // above 1 if it looks worse than its threshold
 	collapsing bool
 	farWorse   bool
+	// leans is set if it looks changed, in either direction, which only fresh layouts can settle.
+	leans bool
 }
 
+// holdsAt reports whether s is recent enough. Judging hundreds of trials takes longer than one more would,
+// and comes out of the budget, so a cell that has many is judged again once they have grown by a tenth.
+func (s standing) holdsAt(trials int) bool {
+	return trials == s.judgedAt || s.judgedAt > mostWatched && trials < s.judgedAt+s.judgedAt/10
+}
+
+// A turn is a trial of one cell on each side that is measured.
+type turn struct {
+	cell        results.Cell
+	freshLayout bool
+}
+
+func (s standing) turns(count int) []turn { return slices.Repeat([]turn{{s.cell, s.leans}}, count) }
+
 const (
-	// worriedTurns is the most turns that a round gives to a cell that looks worse.
-	worriedTurns = 4
-	// farPast is the worry for whose sake the other cells wait, once the budget runs low.
+	// urgentTurns is the most turns that a round gives to a cell that looks worse.
+	urgentTurns = 4
+	// farPast is the urgency for whose sake the other cells wait, once the budget runs low.
 	farPast = 2
-	// confirming is the worry of a slowdown that only awaits confirmation, or of recurring collapses.
+	// confirming is the urgency of a slowdown that only awaits confirmation, or of recurring collapses.
 	confirming = 100
+	// leaning is the share of its threshold from which a cell is given fresh layouts.
+	leaning = 0.6
+	// mostWatched bounds the trials of a cell that has passed, in a run too noisy to rule collapses out.
+	mostWatched = 60
 )
 
-func (s *scheduler) standingOf(d docket, alpha float64) standing {
-	now := standing{cell: d.new.Cell, trials: len(d.new.Trials)}
-	if before, ok := s.known[d.new.Key()]; ok && before.trials == now.trials && s.judge.policy.RelativeTo == "" {
-		return before
-	}
-	if d.failure() != nil || s.judge.obstacle(d) != "" || now.trials >= s.mostTrials || !s.judge.interleaved && len(d.base.Trials) < fewestMatching {
+func (s *scheduler) standingOf(c sharedCell, alpha float64) standing {
+	j, now := s.judge, standing{cell: c.new.Cell, trials: len(c.new.Trials)}
+	if c.unchanged || c.failure() != nil || j.obstacle(c) != "" || now.trials >= s.mostTrials || !j.interleaved && len(c.base.Trials) < decide.FewestMatching {
 		return now
 	}
-	now.usable, now.passed = true, true
-	for i, j := range s.judge.judgements(d, alpha) {
-		if j.decided && j.verdict == Slower {
-			now.open, now.worry = false, 0
-			break
-		}
-		watching := !j.tilt.ruledOut() && now.trials < mostWatched &&
-			(!d.rules[i].isStarvation() || d.onlyStarvation() && j.obstacle == "")
-		now.open, now.passed = now.open || !j.decided || watching, now.passed && j.decided
-		now.farWorse = now.farWorse || j.looksFarWorse(d.rules[i])
-		now.collapsing = now.collapsing || j.tilt.pending() && j.tilt.toward() == Slower
-		switch {
-		case j.suspect == Slower, now.collapsing:
-			now.worry = max(now.worry, confirming+j.badness(d.rules[i]))
-		case watching && j.tilt.toward() == Slower:
-			now.worry = max(now.worry, j.badness(d.rules[i]), farPast)
-		case !j.decided:
-			now.worry = max(now.worry, j.badness(d.rules[i]))
-		}
+	if before, ok := s.known[c.new.Key()]; ok && j.policy.RelativeTo == "" && before.holdsAt(now.trials) {
+		before.trials = now.trials
+		return before
 	}
-	s.known[d.new.Key()] = now
+	now.usable, now.passed, now.judgedAt = true, true, now.trials
+	failing := false
+	for _, r := range c.rules {
+		judged := j.judgeRule(c, r, alpha)
+		failing = now.add(judged, true) || failing
+	}
+	for _, group := range c.starvable {
+		judged := j.judgeStarvation(c, group, alpha)
+		failing = now.add(judged.judgement, len(c.rules) == 0) || failing
+	}
+	if failing {
+		now.open, now.urgency = false, 0
+	}
+	s.known[c.new.Key()] = now
 	return now
 }
 
-// mostWatched bounds the trials of a cell that has passed, in a run too noisy to rule collapses out.
-const mostWatched = 60
+// add takes in one check, and reports whether that has failed for good. A watched one goes on until collapses are ruled out.
+func (s *standing) add(j judgement, watched bool) (failed bool) {
+	if j.obstacle != "" {
+		return false
+	}
+	watching := watched && !j.Collapses.RuledOut() && s.trials < mostWatched
+	s.open, s.passed = s.open || !j.Decided || watching, s.passed && j.Decided
+	s.farWorse = s.farWorse || j.LooksFarWorse()
+	s.collapsing = s.collapsing || j.Collapses.Pending() && j.Collapses.Toward() == decide.Slower
+	s.leans = s.leans || j.Collapses.Toward() != decide.Same || j.Suspicion != "" || !j.Decided && math.Abs(j.Badness()) > leaning
+	switch {
+	case j.Suspicion == decide.Slower && !j.Contradicted, s.collapsing:
+		s.urgency = max(s.urgency, confirming+j.Badness())
+	case watching && j.Collapses.Toward() == decide.Slower:
+		s.urgency = max(s.urgency, j.Badness(), farPast)
+	case !j.Decided:
+		s.urgency = max(s.urgency, j.Badness())
+	}
+	return j.Decided && j.Verdict == decide.Slower
+}
 
 // nextRound lists the turns of the next round, given about how many the budget still has.
-func (s *scheduler) nextRound(turnsLeft int) (turns []results.Cell) {
-	dockets, alpha, _, onlyNew := s.judge.dockets()
-	var worried, others, settled []standing
-	for _, d := range dockets {
-		switch now := s.standingOf(d, alpha); {
-		case now.open && now.worry > 1 && s.judge.policy.RelativeTo == "":
-			worried = append(worried, now)
+func (s *scheduler) nextRound(turnsLeft int) (turns []turn) {
+	l := s.judge.lineup()
+	turns = s.judgingRound(l, turnsLeft)
+	if len(s.judge.new.Trials) == 0 {
+		for _, cell := range l.onlyNew { // nothing can be compared, but one trial shows a lock that is broken
+			turns = append(turns, turn{cell: cell})
+		}
+	}
+	if len(turns) > 0 {
+		return turns
+	}
+	for _, c := range l.shared {
+		if c.unchanged && len(c.new.Trials) == 0 {
+			turns = append(turns, turn{cell: c.new.Cell})
+		}
+	}
+	return turns
+}
+
+func (s *scheduler) judgingRound(l lineup, turnsLeft int) (turns []turn) {
+	var urgent, others, settled []standing
+	for _, c := range l.shared {
+		switch now := s.standingOf(c, l.alpha); {
+		case now.open && now.urgency > 1 && s.judge.policy.RelativeTo == "":
+			urgent = append(urgent, now)
 		case now.open:
 			others = append(others, now)
 		case now.usable:
 			settled = append(settled, now)
 		}
 	}
-	slices.SortStableFunc(worried, func(a, b standing) int { return cmp.Compare(b.worry, a.worry) })
-	for _, w := range worried {
-		if w.farWorse && w.trials < fewestToTell { // a few turns clear it or name it
-			turns = append(turns, slices.Repeat([]results.Cell{w.cell}, min(fewestToTell, s.mostTrials)-w.trials)...)
+	slices.SortStableFunc(urgent, func(a, b standing) int { return cmp.Compare(b.urgency, a.urgency) })
+	for _, u := range urgent {
+		if u.farWorse && u.trials < decide.FewestToTell { // a few turns clear it or name it
+			turns = append(turns, u.turns(min(decide.FewestToTell, s.mostTrials)-u.trials)...)
 		}
 	}
 	if len(turns) > 0 {
 		return turns
 	}
 	s.shuffle(len(others), func(i, j int) { others[i], others[j] = others[j], others[i] })
-	if len(worried) > 0 && !s.judge.interleaved && turnsLeft > s.judge.turnsToFail(alpha)*len(dockets) {
+	reserve, _ := s.judge.turnsToFail(l.alpha)
+	if len(urgent) > 0 && !s.judge.interleaved && turnsLeft > reserve*len(l.shared) {
 		// Without partners, only the other cells' turns keep one disturbance from both finding and confirming a change.
-		if worried[0].worry < confirming {
+		if urgent[0].urgency < confirming {
 			settled = nil
 		}
-		return s.withControls(slices.Concat(worried, others, settled), dockets)
+		return s.withControls(slices.Concat(urgent, others, settled), l.shared)
 	}
-	if len(worried) > 0 && worried[0].worry > farPast {
+	if len(urgent) > 0 && urgent[0].urgency > farPast {
 		others = slices.DeleteFunc(others, func(o standing) bool { return o.passed })
-		reserve := s.judge.turnsToFail(alpha)
-		if worried[0].collapsing {
+		if urgent[0].collapsing {
 			reserve *= 3 // only some of its trials count
 		}
 		if turnsLeft <= reserve+len(others) { // what is left may be just enough to convict the worst
-			worried, others = worried[:1], nil
+			urgent, others = urgent[:1], nil
 		}
 	}
-	for _, w := range worried {
-		count := min(worriedTurns, max(w.trials, 2), s.mostTrials-w.trials)
-		turns = append(turns, slices.Repeat([]results.Cell{w.cell}, count)...)
+	for _, u := range urgent {
+		turns = append(turns, u.turns(min(urgentTurns, max(u.trials, 2), s.mostTrials-u.trials))...)
 	}
-	if len(s.judge.new.Trials) == 0 {
-		turns = append(turns, onlyNew...) // nothing can be compared, but one trial shows a lock that is broken
-	}
-	return append(turns, s.withControls(others, dockets)...)
+	return append(turns, s.withControls(others, l.shared)...)
 }
 
 // withControls keeps a control in step with the cells that are measured against it.
-func (s *scheduler) withControls(open []standing, dockets []docket) (turns []results.Cell) {
+func (s *scheduler) withControls(open []standing, cells []sharedCell) (turns []turn) {
 	controls := map[string]results.Cell{}
-	for _, d := range dockets {
-		if d.new.Impl == s.judge.policy.RelativeTo && d.failure() == nil {
-			controls[d.new.Scenario()] = d.new.Cell
+	for _, c := range cells {
+		if c.new.Impl == s.judge.policy.RelativeTo && c.failure() == nil {
+			controls[c.new.Scenario()] = c.new.Cell
 		}
 	}
 	for _, o := range open {
 		if control, waiting := controls[o.cell.Scenario()]; waiting {
-			turns = append(turns, control)
+			turns = append(turns, turn{cell: control})
 			delete(controls, o.cell.Scenario())
 		}
-		turns = append(turns, o.cell)
+		turns = append(turns, o.turns(1)...)
 	}
 	return turns
 }
 
-// turnsToFail is how many turns find a clear slowdown of one cell, and confirm it.
-func (j *judge) turnsToFail(alpha float64) int { return j.turnsToConfirm(alpha, firstLookShare) }
-
-// fewestToFail is a number of turns under which no slowdown can be confirmed, even as the budget ends.
-func (j *judge) fewestToFail(alpha float64) int { return j.turnsToConfirm(alpha, lastLookShare) - 2 }
-
-func (j *judge) turnsToConfirm(alpha, share float64) int {
-	var e evidence = storedPair{}
+// turnsToFail is [decide.TurnsToFail] for j's kind of evidence.
+func (j *judge) turnsToFail(alpha float64) (usual, fewest int) {
 	if j.interleaved {
-		e = pairs{}
+		return decide.TurnsToFail(decide.Paired{}, alpha)
 	}
-	return e.firstLook(alpha*firstLookShare) + e.firstLook(e.confirmAlpha(alpha)*share)
+	return decide.TurnsToFail(decide.Stored{}, alpha)
 }

@@ -1,13 +1,18 @@
 package ci
 
 import (
+	"cmp"
 	"context"
+	"fmt"
+	"go/version"
 	"path/filepath"
 	"slices"
 
 	"github.com/lockbench/lockbench/ci/internal/basetree"
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 	"github.com/lockbench/lockbench/internal/program/gotest"
 	"github.com/lockbench/lockbench/internal/program/suite"
+	"github.com/lockbench/lockbench/internal/system/tool"
 )
 
 // Sources are the two versions of a user's Go benchmarks, and their commits.
@@ -16,10 +21,15 @@ type Sources struct {
 	BaseCommit, NewCommit string
 	// Explain adds to an error in building the base what else is known of its cause.
 	Explain func(error) error
+	// Notes qualify any verdict on the two, and IfChanged one that finds a change.
+	Notes, IfChanged []string
+	// Remove, which is never nil, removes the base's files where they are not within the scratch folder.
+	Remove func()
 }
 
 // OpenSources is [Build] for the lockbench command's own building of benchmarks.
 func OpenSources(ctx context.Context, ref string, request suite.Request, scratch string) (s Sources, err error) {
+	s.Remove = func() {}
 	repo, err := openCheckout(ctx)
 	if err != nil {
 		return s, err
@@ -28,11 +38,22 @@ func OpenSources(ctx context.Context, ref string, request suite.Request, scratch
 	if err != nil {
 		return s, err
 	}
-	tree, err := basetree.Export(ctx, repo, s.BaseCommit, scratch)
+	root, remove, alike := basetree.Twin(repo.Root, scratch)
+	s.Remove = remove
+	tree, err := basetree.Export(ctx, repo, s.BaseCommit, root, scratch)
+	if err != nil {
+		return s, fmt.Errorf("cannot use the base %s (%.12s): %w", ref, s.BaseCommit, err)
+	}
+	if !alike {
+		s.IfChanged = []string{"The base ran at a longer path than the checkout's. That matters to a benchmark that names its source files or resolves its folder; " +
+			"to rule it out, check out into a deeper folder."}
+	}
+	s.New.Go, s.Base.Go, s.Explain = basetree.WorkingGo(repo), tree.Go, tree.Explain
+	s.New.Root, s.Base.Root = repo.Root, tree.Root()
+	s.Notes, err = toolchainNotes(ctx, s.Base.Go, s.New.Go)
 	if err != nil {
 		return s, err
 	}
-	s.New.Go, s.Base.Go, s.Explain = basetree.WorkingGo(repo), tree.Go, tree.Explain
 	for _, pattern := range request.Packages {
 		s.Base.Packages = append(s.Base.Packages, tree.Package(ctx, pattern))
 	}
@@ -58,9 +79,37 @@ func OpenSources(ctx context.Context, ref string, request suite.Request, scratch
 	return s, nil
 }
 
+// toolchainNotes says so if the two sides ask for different versions of Go and get the same.
+func toolchainNotes(ctx context.Context, base, changed tool.Tool) ([]string, error) {
+	var asked, used [2]string
+	for side, goTool := range []tool.Tool{base, changed} {
+		env, err := gocmd.ReadEnv(ctx, goTool)
+		if err != nil {
+			return nil, err
+		}
+		goLine, toolchain := gocmd.GoLines(cmp.Or(env.Workspace(), env.Module()))
+		asked[side], used[side] = goLine, env.Version()
+		if version.Compare(toolchain, goLine) > 0 {
+			asked[side] = toolchain
+		}
+	}
+	if asked[0] == asked[1] || asked[0] == "" || asked[1] == "" || used[0] != used[1] {
+		return nil, nil
+	}
+	older := asked[0]
+	if version.Compare(older, asked[1]) > 0 {
+		older = asked[1]
+	}
+	if older == version.Lang(older) {
+		older += ".0"
+	}
+	return []string{fmt.Sprintf("The base asks for %s and the new side for %s, but both were built with %s, so a change of toolchain is not measured. "+
+		"To build each with its own, set GOTOOLCHAIN=%s+auto.", asked[0], asked[1], used[1], older)}, nil
+}
+
 // testArgs describe the build of some packages' tests to `go list`.
 func testArgs(tags string, packages []gotest.Package) []string {
-	args := slices.Concat(gotest.TagFlags(tags), []string{"-test", "--"})
+	args := slices.Concat(gocmd.TagFlags(tags), []string{"-test", "--"})
 	for _, p := range packages {
 		args = append(args, p.ImportPath)
 	}

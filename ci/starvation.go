@@ -2,17 +2,16 @@ package ci
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
+	"github.com/lockbench/lockbench/ci/internal/decide"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 )
 
-// onlyStarvation reports whether nothing else keeps a cell measured, or gives it a verdict.
-func (d docket) onlyStarvation() bool {
-	return !slices.ContainsFunc(d.rules, func(r rule) bool { return !r.isStarvation() })
-}
+// starvation is the name of the rule that no worker may newly starve. It counts trials, and has no threshold.
+// Beside a cell's metrics it speaks only if it has something against the change. Where they are all off, it must give the verdict.
+const starvation = "starvation"
 
 // starvationObstacle says why the runs' counts of starvation cannot be compared, or returns "".
 func (j *judge) starvationObstacle() string {
@@ -27,11 +26,11 @@ func (j *judge) starvationObstacle() string {
 
 // starvationNeeds returns a window that can tell a starved worker from one that
 // waits for a processor, or 0 if that of the run can or the cell has no such question.
-func (j *judge) starvationNeeds(d docket) time.Duration {
-	if d.new.Workers < 2 || d.new.IsControl() || len(d.new.Trials) == 0 || !slices.ContainsFunc(d.rules, rule.isStarvation) {
+func (j *judge) starvationNeeds(c sharedCell) time.Duration {
+	if c.new.Workers < 2 || c.new.IsControl() || len(c.new.Trials) == 0 || len(c.starvable) == 0 {
 		return 0
 	}
-	undisturbed := results.Trial{Cell: d.new.Cell, Background: d.new.Trials[0].Background}
+	undisturbed := results.Trial{Cell: c.new.Cell, Background: c.new.Trials[0].Background}
 	delay := undisturbed.SchedulerDelay(j.new.Host)
 	if j.new.Plan.Duration > delay {
 		return 0
@@ -39,24 +38,44 @@ func (j *judge) starvationNeeds(d docket) time.Duration {
 	return (2 * delay).Round(10 * time.Millisecond)
 }
 
-func (j *judge) judgeStarvation(d docket, e evidence, r rule, alpha float64) judgement {
-	counted := judgement{verdict: Same, shift: noShift("it is counted, not measured"), decided: true}
-	obstacle := j.starvationObstacle()
-	if obstacle == "" {
-		counted = counted.withTilt(e.tilt(r), alpha)
+// A starvationJudgement has a reason if it lacks trials.
+type starvationJudgement struct {
+	judgement
+	speaks bool
+	reason string
+}
+
+func (j *judge) judgeStarvation(c sharedCell, group string, alpha float64) starvationJudgement {
+	part, alone := c.ofGroup(group), len(c.rules) == 0
+	for _, obstacle := range []string{part.shortfall(), j.starvationObstacle()} {
+		if obstacle != "" {
+			return starvationJudgement{judgement: obstructed(obstacle), speaks: alone}
+		}
 	}
-	if !d.onlyStarvation() || counted.byTilt {
-		return counted
-	}
-	seen, enough := min(counted.tilt.BaseTrials, counted.tilt.NewTrials), e.firstLook(alpha)
-	switch needs := j.starvationNeeds(d); {
-	case obstacle != "":
-		counted.verdict, counted.obstacle = Inconclusive, obstacle
+	outcome, enough := decide.Starvation(j.evidence(part, metricNamed(results.Throughput.Name)), alpha)
+	s := starvationJudgement{judgement: judgement{Outcome: outcome}, speaks: alone || outcome.ByCollapses}
+	seen := min(outcome.Collapses.Seen.BaseTrials, outcome.Collapses.Seen.NewTrials)
+	switch needs := j.starvationNeeds(c); {
+	case !alone || outcome.ByCollapses:
 	case needs > 0:
-		counted.verdict, counted.obstacle = Inconclusive, "the window is too short to tell starvation; use --duration "+units.Duration(needs)
+		s.judgement = obstructed("the window is too short to tell starvation; use --duration " + units.Duration(needs))
 	case seen < enough:
-		counted.verdict, counted.decided = Inconclusive, false
-		counted.shift = noShift(fmt.Sprintf("too few trials: %d of the %d needed on each side", seen, enough))
+		s.Verdict, s.Decided, s.reason = decide.Inconclusive, false, fmt.Sprintf("too few trials: %d of the %d needed on each side", seen, enough)
 	}
-	return counted
+	return s
+}
+
+func (s starvationJudgement) finding(c sharedCell, group, more string) Finding {
+	f := s.outline(c)
+	f.Metric, f.Group = starvation, group
+	f.BaseValue, f.NewValue = medians(c.ofGroup(group), metricNamed(results.MaxStall.Name))
+	switch {
+	case s.obstacle != "":
+		f.Reason = s.obstacle
+	case s.ByCollapses:
+		f.Reason = s.describeCounts("a worker starved", more)
+	case s.reason != "":
+		f.Reason = s.reason + "; " + more
+	}
+	return f
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/lockbench/lockbench/ci/internal/decide"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -18,14 +19,7 @@ const (
 	Same         Verdict = "same"
 	Slower       Verdict = "slower"
 	Inconclusive Verdict = "inconclusive"
-	Failed       Verdict = "failed" // violated exclusion, hung or crashed
-)
-
-const (
-	// errorRate bounds the chance that any cell or metric seems to have changed in a given direction, when none has.
-	errorRate = 0.05
-	// missRate bounds the chance that a change of just the threshold passes for the same. It falls fast for larger ones.
-	missRate = 0.1
+	Failed       Verdict = "failed" // the new side violated exclusion, hung or crashed
 )
 
 // A Comparison is the verdicts on two sets of trials. It is what --format json prints.
@@ -39,10 +33,24 @@ type Comparison struct {
 	OnlyBase   []results.Cell `json:"only_base"`
 	OnlyNew    []results.Cell `json:"only_new"`
 	Warnings   []string       `json:"warnings"`
+	// NotJudged has the cells of both sides that could not be compared.
+	NotJudged []NotJudged `json:"not_judged,omitempty"`
+	// UnchangedPackages cannot have changed, whether or not their benchmarks are among the Cells.
+	UnchangedPackages []string `json:"unchanged_packages,omitempty"`
+	// MissingShards are those that a merged file lacks.
+	MissingShards []string `json:"missing_shards,omitempty"`
 	// StarvationNeeds is a window that could tell a single starved worker in every cell, if the new run's cannot.
 	StarvationNeeds time.Duration `json:"starvation_needs_ns,omitempty"`
 	// Strict makes WriteJUnit report what Unjudged(true) does.
 	Strict bool `json:"-"`
+
+	shard results.Shard
+}
+
+// NotJudged is a cell that is left out of the verdicts, and why.
+type NotJudged struct {
+	results.Cell
+	Reason string `json:"reason"`
 }
 
 // A CellVerdict has the finding of the cell's worst metric, and those of all.
@@ -53,10 +61,15 @@ type CellVerdict struct {
 	NewTrials  int       `json:"new_trials"`
 	Metrics    []Finding `json:"metrics,omitempty"`
 	Evidence   string    `json:"evidence,omitempty"`
+	// Unchanged is set if its test binary and input files are the same on both sides.
+	Unchanged bool `json:"unchanged,omitempty"`
+	// Explanation is that of a slower Go benchmark.
+	Explanation *results.Explanation `json:"explanation,omitempty"`
 }
 
 // A Finding is the verdict on one metric. Changes are relative to the base:
-// -0.1 is a tenth less. Figures that the trials cannot give are nil.
+// -0.1 is a tenth less. Figures that the trials cannot give are nil, as is a change from or to
+// next to nothing. Beside a Change, NewValue is BaseValue changed by that, unless ratios to a control are judged.
 type Finding struct {
 	Verdict Verdict `json:"verdict"`
 	Reason  string  `json:"reason,omitempty"` // why there is no answer and what would settle it, or how often it collapsed
@@ -75,6 +88,8 @@ type Finding struct {
 	Collapses *Collapses `json:"collapses,omitempty"`
 	// SchedulerBound is set if the window was too short for fairness to describe the lock.
 	SchedulerBound bool `json:"scheduler_bound,omitempty"`
+	// HigherIsBetter is set for a benchmark's own unit of which more is better.
+	HigherIsBetter bool `json:"higher_is_better,omitempty"`
 
 	unmatched bool // the two sides met no common machine state
 }
@@ -89,12 +104,13 @@ func (c *Comparison) Count(verdict Verdict) (count int) {
 	return count
 }
 
-// Unjudged reports whether no cell could be judged, one that could not is
-// suspect or blocking or, if strict, any could not.
+// Unjudged reports whether no cell could be judged, one that could not is suspect
+// or blocking, a shard is missing or, if strict, any cell could not be judged.
 func (c *Comparison) Unjudged(strict bool) bool {
-	open := c.Count(Inconclusive)
-	return open == len(c.Cells) || slices.ContainsFunc(c.Cells, CellVerdict.bars) ||
-		strict && open+len(c.OnlyBase)+len(c.OnlyNew) > 0
+	open, aside := c.Count(Inconclusive), len(c.OnlyBase)+len(c.OnlyNew)+len(c.NotJudged)
+	unchanged := len(slices.DeleteFunc(slices.Clone(c.Cells), func(v CellVerdict) bool { return !v.Unchanged }))
+	nothingJudged := open == len(c.Cells)-unchanged && (open+len(c.OnlyBase)+len(c.NotJudged) > 0 || len(c.UnchangedPackages) == 0)
+	return nothingJudged || slices.ContainsFunc(c.Cells, CellVerdict.bars) || len(c.MissingShards) > 0 || strict && open+aside > 0
 }
 
 // bars reports whether an inconclusive finding keeps the gate from passing.
@@ -118,88 +134,25 @@ func worst(findings []Finding) Finding {
 	return slices.MinFunc(findings, func(a, b Finding) int { return rank(a) - rank(b) })
 }
 
-// A shift estimates log(new/base). Logarithms make swapping the sides an exact mirror.
-type shift struct {
-	center, low, high float64
-	// lacking says why there is no interval. The center may still be a number.
-	lacking string
-	// rough stands in for a center that is not a number. It is of unlike trials, and is not shown.
-	rough float64
-	// lost is set if the new side lacks the samples for a metric that the base has.
-	lost bool
-	// unmatched is set if the sides have trials enough, but not in a common machine state.
-	unmatched bool
-}
-
-func noShift(lacking string) shift { return shift{center: math.NaN(), lacking: lacking} }
-
-// A rule gates one metric, of all workers or of one group.
-type rule struct {
-	metric    results.Metric
-	threshold float64
-	group     string
-}
-
-// starvation is gated by counting the trials that have it, and has no threshold.
-var starvation = func() results.Metric {
-	m := results.MaxStall
-	m.Name, m.Label = "starvation", "starvation"
-	return m
-}()
-
-func (r rule) isStarvation() bool { return r.metric.Name == starvation.Name }
-
-// limit is the size of the logarithm of a change for the worse by the threshold.
-func (r rule) limit() float64 {
-	if r.metric.HigherIsBetter {
-		return -math.Log1p(-r.threshold)
-	}
-	return math.Log1p(r.threshold)
-}
-
-// verdict calls a change only if it is both certain and past the threshold.
-func (r rule) verdict(s shift) Verdict {
-	switch limit := r.limit(); {
-	case s.lacking != "":
-		return Inconclusive
-	case s.low > -limit && s.high < limit:
-		return Same
-	case math.Abs(s.center) < limit || s.low <= 0 && s.high >= 0:
-		return Inconclusive
-	case s.center > 0 == r.metric.HigherIsBetter:
-		return Faster
-	}
-	return Slower
-}
-
 // Band returns the changes between which a finding counts as the same.
 func (f Finding) Band() (low, high float64) {
-	metric, _ := findMetric(f.Metric)
-	limit := rule{metric: metric, threshold: f.Threshold}.limit()
+	limit := decide.Rule{Threshold: f.Threshold, HigherIsBetter: f.HigherIsBetter || !f.metric().isUnit && f.metric().HigherIsBetter}.Limit()
 	return math.Expm1(-limit), math.Expm1(limit)
 }
 
-// logOf returns the logarithm of a trial's metric. Unless stepNS is 0, times and rates
-// that CPU work sets are first scaled to that speed of the work, which takes out
-// what the host did to the CPU's clock during the trial.
-func logOf(metric results.Metric, trial *results.Trial, stepNS float64) (float64, bool) {
-	value, ok := metric.Of(trial)
-	if step := trial.Machine.StepNS; step > 0 && stepNS > 0 && trial.Load == nil && !sleeps(trial.Cell) {
-		switch slowdown := step / stepNS; metric.Name {
-		case results.Throughput.Name:
-			value *= slowdown
-		case results.CPUPerOp.Name:
-			value /= slowdown
-		}
+// metric returns that of the finding's figures, which for starvation are the longest stalls.
+func (f Finding) metric() metric {
+	if f.Metric == starvation {
+		return metricNamed(results.MaxStall.Name)
 	}
-	return math.Log(value + metric.Floor), ok
+	return metricNamed(f.Metric)
 }
 
-func sleeps(cell results.Cell) bool {
-	for _, value := range cell.Params {
-		if value == "sleep" {
-			return true
-		}
-	}
-	return false
+// Collapses counts the trials that were far worse than their side usually is,
+// which a median does not see. For the metric "starvation" it counts those that starved a worker.
+type Collapses struct {
+	Base       int `json:"base"`
+	New        int `json:"new"`
+	BaseTrials int `json:"base_trials"`
+	NewTrials  int `json:"new_trials"`
 }

@@ -47,9 +47,14 @@ type BenchmarkMeasure struct {
 	Pace
 	Metrics map[string]float64 `json:"metrics,omitempty"` // by unit
 	Binary  string             `json:"binary"`            // a digest of the test binary
+	// Code is a digest of the benchmark's function and of what that uses in test files.
+	Code string `json:"code,omitempty"`
+	// LockWait is the time for which goroutines were blocked on a sync.Mutex, an RWMutex or a lock of the runtime. Go estimates it from one wait in eight.
+	LockWait *time.Duration `json:"lock_wait_ns,omitempty"`
 }
 
 func (c *CellSummary) setMetrics() {
+	c.LockWaitPerOp = medianOf(LockWait, c.Trials)
 	values := map[string][]float64{}
 	for _, trial := range c.Trials {
 		if trial.Benchmark != nil {
@@ -118,6 +123,10 @@ func (r *Run) BenchmarkWarnings() (warnings []string) {
 		if share := min(float64(pace.TimedSetUp)/float64(trials[0].Window), 1); share > noticeableShare {
 			warnings = append(warnings, fmt.Sprintf("The timer of %s runs for %s even with one iteration, which is %.0f%% of its figure. If that is set-up, call b.ResetTimer after it, or use b.Loop.",
 				cell.Workload, units.Nanos(float64(pace.TimedSetUp)), 100*share))
+		}
+		const underACycle = 0.05 // ns
+		if float64(trials[0].Window) < underACycle*float64(trials[0].Ops) {
+			warnings = append(warnings, fmt.Sprintf("%s takes no longer for more iterations, so its figures mean nothing. Put its work in a loop over b.Loop or b.N.", cell.Workload))
 		}
 		if pace.AfterSiblings > 0 {
 			warnings = append(warnings, fmt.Sprintf("%s takes %s by itself, as it is measured here, but %s after the sub-benchmarks before it. If it needs what they leave behind, set that up outside b.Run.",

@@ -93,7 +93,8 @@ func csvRow(c *CellSummary, group string, params, metrics []string) (header, row
 		if value == nil {
 			text(name, "")
 		} else {
-			text(name, units.Number(units.Round(*value, 10)))
+			text(name, "")
+			row[len(row)-1] = units.Number(units.Round(*value, 10)) // whose minus sign starts no formula
 		}
 	}
 	text("impl", c.Impl)
@@ -144,6 +145,9 @@ func csvRow(c *CellSummary, group string, params, metrics []string) (header, row
 		background = &c.Background.CPUs.Median
 	}
 	number("background_cpus", background)
+	if len(metrics) > 0 { // as Go benchmarks have
+		number("lock_wait_ns_per_op", c.LockWaitPerOp)
+	}
 	for _, unit := range metrics {
 		number("metric_"+unit, c.metric(unit))
 	}

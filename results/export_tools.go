@@ -1,11 +1,13 @@
 package results
 
 import (
+	"fmt"
 	"io"
 	"maps"
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"golang.org/x/perf/benchfmt"
 
@@ -15,15 +17,44 @@ import (
 
 const signsInPath = "-_.:=+%"
 
-// path names a cell as "impl=mutex/workload=read-heavy/procs=2", with the given dimensions.
-func (c Cell) path(dimensions []string) string {
-	parts := []string{"impl=" + names.Clean(c.Impl, signsInPath)}
-	for _, dimension := range dimensions {
-		if value := c.Value(dimension); value != "" {
-			parts = append(parts, names.Clean(dimension+"="+value, signsInPath))
+// paths names each cell as in "impl=mutex/workload=read-heavy/procs=2", with the dimensions that dimensionsOf gives.
+// A sign that the formats do not allow becomes an underscore or, where two cells would then be one, its code as in a URL.
+func paths(cells []*CellSummary, dimensionsOf func(Cell) []string) []string {
+	name := func(c Cell, clean func(string) string) string {
+		parts := []string{"impl=" + clean(c.Impl)}
+		for _, dimension := range dimensionsOf(c) {
+			if value := c.Value(dimension); value != "" {
+				parts = append(parts, clean(dimension+"="+value))
+			}
+		}
+		return strings.Join(parts, "/")
+	}
+	all, taken := make([]string, len(cells)), map[string]int{}
+	for i, cell := range cells {
+		all[i] = name(cell.Cell, func(text string) string { return names.Clean(text, signsInPath) })
+		taken[all[i]]++
+	}
+	for i, cell := range cells {
+		if taken[all[i]] > 1 {
+			all[i] = name(cell.Cell, percentEncode)
 		}
 	}
-	return strings.Join(parts, "/")
+	return all
+}
+
+// percentEncode does without net/url, whose imports would delay the start of every trial.
+func percentEncode(text string) string {
+	var encoded strings.Builder
+	for _, letter := range text {
+		if unicode.IsLetter(letter) || unicode.IsDigit(letter) || strings.ContainsRune("-_.=", letter) {
+			encoded.WriteRune(letter)
+			continue
+		}
+		for _, b := range []byte(string(letter)) {
+			fmt.Fprintf(&encoded, "%%%02X", b)
+		}
+	}
+	return encoded.String()
 }
 
 // WriteBenchfmt prints a line for each trial in Go's benchmark format, for benchstat.
@@ -39,8 +70,8 @@ func (s *Summary) WriteBenchfmt(w io.Writer) error {
 		}
 	}
 	var benchmarks []export.Benchmark
-	for _, cell := range s.Cells {
-		name := cell.path(cell.Dimensions())
+	for i, name := range paths(s.Cells, Cell.Dimensions) {
+		cell := s.Cells[i]
 		for _, trial := range cell.Trials {
 			host := s.Run.Origins()[trial.Source].Host
 			result := export.Benchmark{Name: name, Procs: cell.Procs, Iterations: int(max(trial.Ops, 1)), OS: host.OS, Arch: host.Arch, CPU: host.CPU}
@@ -66,8 +97,11 @@ func (t *Trial) benchmarkValues() (values []benchfmt.Value) {
 	}
 	ops := float64(t.Ops)
 	values = []benchfmt.Value{{Value: float64(t.Window) / ops, Unit: "ns/op"}, {Value: float64(t.Allocs) / ops, Unit: "allocs/op"}}
+	if wait, known := LockWait.Of(t); known {
+		values = append(values, benchfmt.Value{Value: wait, Unit: "lock-wait-ns/op"})
+	}
 	for _, unit := range slices.Sorted(maps.Keys(t.Benchmark.Metrics)) {
-		taken := slices.Contains([]string{"ops/s", "cpu-ns/op"}, unit)
+		taken := slices.Contains([]string{"ops/s", "cpu-ns/op", "lock-wait-ns/op"}, unit)
 		if !taken {
 			values = append(values, benchfmt.Value{Value: t.Benchmark.Metrics[unit], Unit: names.Clean(unit, signsInPath+"/")})
 		}
@@ -79,10 +113,11 @@ func (t *Trial) benchmarkValues() (values []benchfmt.Value) {
 // "impl=mutex/procs=2/wait/read". Values are nanoseconds.
 func (s *Summary) WriteHlog(w io.Writer) error {
 	log, varying := export.NewHlog(w, s.Started), Varying(CellsOf(s.Cells))
-	for _, cell := range s.Cells {
+	for at, name := range paths(s.Cells, func(Cell) []string { return varying }) {
+		cell := s.Cells[at]
 		wait, latency := cell.Distributions()
 		for i, d := range []Distribution{wait.Read, wait.Write, latency.Read, latency.Write} {
-			tag := cell.path(varying) + []string{"/wait/read", "/wait/write", "/latency/read", "/latency/write"}[i]
+			tag := name + []string{"/wait/read", "/wait/write", "/latency/read", "/latency/write"}[i]
 			log.Add(tag, d.samples, time.Duration(len(cell.Trials))*s.Run.Plan.Duration)
 		}
 	}

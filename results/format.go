@@ -18,6 +18,8 @@ type Header struct {
 	Pairing string `json:"pairing,omitempty"`
 	// Merged lists the runs that were joined into this file.
 	Merged []Origin `json:"merged,omitempty"`
+	// Explained has the benchmarks that a gate found slower and then profiled, in the file of its new side.
+	Explained []Explained `json:"explained,omitempty"`
 }
 
 // An Origin says where, when and by what program trials were measured.
@@ -88,6 +90,12 @@ type Plan struct {
 	Loops map[string]Loop `json:"loops,omitempty"`
 	// TrialSpan is the mean time that a trial of Go benchmarks was expected to take, set-up included.
 	TrialSpan time.Duration `json:"trial_span_ns,omitempty"`
+	// Unchanged has the packages whose test binary and input files are the same on both sides of a gate.
+	Unchanged []string `json:"unchanged_packages,omitempty"`
+	// Units are those that a gate's benchmarks report, also the ones that it left out.
+	Units []string `json:"units,omitempty"`
+	// Notes say, a sentence each, what the run does not cover.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // openEnded plans do not say how many trials there will be, so their files end
@@ -133,6 +141,9 @@ type Trial struct {
 	Measure
 	Groups []GroupMeasure `json:"groups,omitempty"`
 	States []string       `json:"states,omitempty"` // that an adaptive lock reached
+
+	// Layout numbers the arrangement in which the trial's program was linked. It is 0 for a program as it was built.
+	Layout int `json:"layout,omitempty"`
 
 	Fit        Fit                `json:"fit,omitempty"`
 	Loop       Loop               `json:"loop,omitempty"`

@@ -38,6 +38,7 @@ func Merge(parts []Part) (merged *Run, warnings []string, err error) {
 	first := parts[0]
 	m := merger{run: &Run{Header: first.Header, Ended: true}, label: machineLabels(parts), planned: map[string]bool{}, seenIn: map[string]string{}, warnings: warnings}
 	m.run.Merged, m.run.Plan.Cells, m.run.Plan.Skipped, m.run.Shard = nil, nil, nil, Shard{}
+	m.run.Explained, m.run.Plan.Unchanged, m.run.Plan.Notes = nil, nil, nil
 	m.run.Plan.Loops = map[string]Loop{}
 	var pairings []string
 	for _, part := range parts {
@@ -134,6 +135,14 @@ func (m *merger) add(part Part) bool {
 		}
 	}
 	m.run.Plan.Skipped = append(m.run.Plan.Skipped, part.Plan.Skipped...)
+	m.run.Explained = append(m.run.Explained, part.Explained...)
+	m.run.Plan.Notes = slices.Compact(slices.Sorted(slices.Values(append(m.run.Plan.Notes, part.Plan.Notes...))))
+	m.run.Plan.Units = slices.Compact(slices.Sorted(slices.Values(slices.Concat(m.run.Plan.Units, part.Plan.Units))))
+	// A package stands as unchanged only if every run found it so.
+	m.run.Plan.Unchanged = slices.DeleteFunc(m.run.Plan.Unchanged, func(name string) bool { return !slices.Contains(part.Plan.Unchanged, name) })
+	if before == 0 {
+		m.run.Plan.Unchanged = slices.Clone(part.Plan.Unchanged)
+	}
 	for workload, loop := range part.Plan.Loops {
 		m.run.Plan.Loops[workload] = max(m.run.Plan.Loops[workload], loop)
 	}

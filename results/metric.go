@@ -13,8 +13,8 @@ type Metric struct {
 	Name           string // as in flags and files
 	Label          string // as in a sentence
 	HigherIsBetter bool
-	// Floor is added before ratios are taken, so that 0 has a logarithm and a
-	// change between two negligible values is no change.
+	// Floor is the size below which a value is negligible. A ratio takes no value to be smaller,
+	// so that 0 has a logarithm and a change between two negligible values is no change.
 	Floor  float64
 	Format func(float64) string
 	of     func(*Trial) (float64, bool)
@@ -90,6 +90,13 @@ var (
 		func(t *Trial) (float64, bool) { return perOp(float64(t.Allocs), t) }}
 	MaxStall = Metric{"stall", "longest stall", false, 1000, units.Nanos,
 		func(t *Trial) (float64, bool) { return float64(t.MaxStall), t.MaxStall > 0 }}
+	// LockWait is for Go benchmarks as they were written. It cannot see a wait for a lock of another kind.
+	LockWait = Metric{"lock-wait", "wait for locks per operation", false, 1, units.Nanos, func(t *Trial) (float64, bool) {
+		if t.Benchmark == nil || t.Benchmark.LockWait == nil || t.Cell.IsSwapped() {
+			return 0, false
+		}
+		return perOp(float64(*t.Benchmark.LockWait), t)
+	}}
 	retriesPerOp = Metric{of: func(t *Trial) (float64, bool) {
 		retries, known := perOp(float64(t.Retries), t)
 		return retries, known && !t.Cell.IsBenchmark()

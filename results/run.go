@@ -57,7 +57,7 @@ func (r *Run) ByCell() []CellTrials {
 
 // Partial reports whether some of the plan is missing from the run.
 func (r *Run) Partial() bool {
-	if r.Cut || len(r.missingShards()) > 0 && len(r.Merged) > 0 {
+	if r.Cut || len(r.MissingShards()) > 0 {
 		return true
 	}
 	if r.Plan.openEnded() {

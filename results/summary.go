@@ -54,6 +54,8 @@ type CellSummary struct {
 	Delays []Delay `json:"delays,omitempty"`
 	// Metrics are what a Go benchmark reports beside its time and allocations, by unit.
 	Metrics map[string]*Estimate `json:"metrics,omitempty"`
+	// LockWaitPerOp is a Go benchmark's; see [BenchmarkMeasure].
+	LockWaitPerOp *float64 `json:"lock_wait_ns_per_op,omitempty"`
 	// VsOriginal is the throughput of a Go benchmark with another lock, as a multiple of its own.
 	VsOriginal *float64 `json:"vs_original,omitempty"`
 

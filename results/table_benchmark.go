@@ -1,6 +1,7 @@
 package results
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -43,10 +44,17 @@ func (c *CellSummary) ownMetrics() string {
 	return strings.Join(figures, ", ")
 }
 
+// leastShownWait is the lock wait, in nanoseconds an operation, that earns a table its column.
+const leastShownWait = 0.05
+
 func scalingTable(cells []*CellSummary) texttable.Table {
 	t := texttable.Table{
 		Title:   cells[0].Describe(slices.DeleteFunc(cells[0].Dimensions(), func(d string) bool { return d == "workload" || d == "procs" })),
 		Columns: append(texttable.Columns("benchmark", ">procs", ">ops/s", ">interval", ">scaling"), costColumns...),
+	}
+	waits := slices.ContainsFunc(cells, func(c *CellSummary) bool { return c.LockWaitPerOp != nil && *c.LockWaitPerOp >= leastShownWait })
+	if waits {
+		t.Columns = append(t.Columns, texttable.Columns(">lock wait")...)
 	}
 	for _, series := range GroupBy(cells, func(c *CellSummary) string { return c.Workload }) {
 		slices.SortFunc(series, func(a, b *CellSummary) int { return a.Procs - b.Procs })
@@ -59,7 +67,11 @@ func scalingTable(cells []*CellSummary) texttable.Table {
 			if first := series[0]; first.OpsPerSec != nil && len(series) > 1 {
 				scaling = units.Times(c.OpsPerSec.Median / first.OpsPerSec.Median)
 			}
-			t.Add(slices.Concat(row, []string{units.Count(c.OpsPerSec.Median), c.OpsPerSec.interval(units.Count), scaling}, c.costs())...)
+			row = slices.Concat(row, []string{units.Count(c.OpsPerSec.Median), c.OpsPerSec.interval(units.Count), scaling}, c.costs())
+			if waits {
+				row = append(row, orDash(c.LockWaitPerOp, func(ns float64) string { return units.Nanos(math.Round(10*ns) / 10) }))
+			}
+			t.Add(row...)
 			if own := c.ownMetrics(); own != "" {
 				t.Add("", "", own)
 			}

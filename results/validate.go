@@ -68,5 +68,5 @@ func (m *BenchmarkMeasure) plausible() bool {
 			return false
 		}
 	}
-	return m.Iterations > 0 && m.Warmup >= 0 && m.Span >= 0 && m.TimedSetUp >= 0 && m.NSPerOp >= 0
+	return (m.LockWait == nil || *m.LockWait >= 0) && m.Iterations > 0 && m.Warmup >= 0 && m.Span >= 0 && m.TimedSetUp >= 0 && m.NSPerOp >= 0
 }

@@ -22,7 +22,8 @@ func (c Conditions) Warnings(host Host) (warnings []string) {
 			units.List(levels)+". That moves contended figures and can change rankings; the intervals include it.")
 	}
 	if c.OtherCPU > 0.1*float64(max(host.WatchedCPUs(), 2)) {
-		warnings = append(warnings, fmt.Sprintf("Other processes used %.1f CPUs during this run. Stop them for steadier figures.", c.OtherCPU))
+		warnings = append(warnings, fmt.Sprintf("Other processes used %.1f CPUs during this run. "+
+			"That can shrink, hide or reverse a difference in contention, since goroutines that lack a processor do not meet at a lock. Stop them, and measure again.", c.OtherCPU))
 	}
 	if c.Steal > 0.02*float64(max(host.WatchedCPUs(), 1)) {
 		warnings = append(warnings, fmt.Sprintf("The hypervisor took %.2f CPUs away during this run (steal time).", c.Steal))
@@ -173,6 +174,7 @@ func (r *Run) Warnings() (warnings []string) {
 	if r.Partial() {
 		warnings = append(warnings, r.describePartial())
 	}
+	warnings = append(warnings, r.Plan.Notes...)
 	bySource := make([][]Trial, len(r.Origins()))
 	if len(bySource) == 1 {
 		bySource[0] = r.Trials
@@ -197,8 +199,8 @@ func (r *Run) Warnings() (warnings []string) {
 }
 
 func (r *Run) describePartial() string {
-	switch missing := r.missingShards(); {
-	case len(missing) > 0 && len(r.Merged) > 0:
+	switch missing := r.MissingShards(); {
+	case len(missing) > 0:
 		return "This file is partial: it lacks shard " + units.List(missing) + "."
 	case r.Plan.openEnded() || len(r.Merged) > 0:
 		return fmt.Sprintf("This run is partial: it stops after %s.", units.Plural(len(r.Trials), "trial"))
@@ -207,7 +209,15 @@ func (r *Run) describePartial() string {
 		len(r.Trials), r.Plan.Trials*len(r.Plan.Cells))
 }
 
-// missingShards names the shards, as in "2/8", of which r has siblings but no copy.
+// MissingShards names the shards, as in "2/8", that a merged run lacks. The file of a single shard lacks none.
+func (r *Run) MissingShards() []string {
+	if len(r.Merged) == 0 {
+		return nil
+	}
+	return r.missingShards()
+}
+
+// missingShards names those of which r has siblings but no copy.
 func (r *Run) missingShards() (missing []string) {
 	var shards []Shard
 	for _, origin := range r.Origins() {

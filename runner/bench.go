@@ -1,15 +1,13 @@
 package runner
 
 import (
+	"cmp"
 	"context"
-	"hash/fnv"
 	"math/rand/v2"
 	"slices"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/child"
 	"github.com/lockbench/lockbench/internal/child/clock"
-	"github.com/lockbench/lockbench/internal/child/trial"
 	"github.com/lockbench/lockbench/internal/system/pause"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner/internal/machine"
@@ -74,60 +72,12 @@ func (b *Bench) Trial(ctx context.Context, binary Binary, cell results.Cell, rou
 // Lost returns the time that went into pauses, and into the trials that they spoiled.
 func (b *Bench) Lost() time.Duration { return b.lost }
 
-// A measurement is a trial as its process gives it.
-type measurement struct {
-	results.Trial
-	paused bool
-}
-
-// A measurer runs a trial that has been prepared. It calls ended once, with the CPU time that the trial's
-// process has used, when the measuring is over and before anything else starts.
-type measurer func(ended func(cpu time.Duration)) (measurement, error)
-
-// prepare does what can be done ahead of a trial, and returns the rest.
-func (b *Bench) prepare(ctx context.Context, binary Binary, cell results.Cell, round int) (measurer, error) {
-	if binary.suite != nil {
-		return func(ended func(time.Duration)) (measurement, error) {
-			result, cpu, err := binary.suite.Trial(ctx, cell)
-			ended(cpu)
-			return measurement{Trial: result}, err
-		}, nil
-	}
-	ready, err := b.standby.take(ctx, binary, cell.Procs)
-	// The seed leaves out the implementation, so that all get the same operations.
-	scenario := fnv.New64a()
-	scenario.Write([]byte(cell.Scenario()))
-	plan := b.header.Plan
-	config := trial.Config{
-		Seed:     rand.NewPCG(uint64(b.header.Seed)^scenario.Sum64(), uint64(round)).Uint64(),
-		Duration: plan.Duration, Warmup: plan.Warmup, Sample: plan.Sample, Calibration: b.header.Calibration,
-		Loop: plan.Loops[cell.Workload],
-	}
-	return func(ended func(time.Duration)) (measurement, error) {
-		var replacing func()
-		end, err := ready.call(ctx, child.Request{Trial: &child.TrialRequest{Cell: cell, Config: config}}, func(cpu time.Duration) {
-			ended(cpu)
-			replacing = b.standby.replace(ctx, binary, cell.Procs)
-		})
-		if replacing != nil {
-			replacing()
-		} else {
-			ended(end.cpu - end.StartupCPU)
-		}
-		m := measurement{results.Trial{Status: end.status, Evidence: end.evidence}, end.Paused}
-		// A race build that saw a violation also exits with an error.
-		if end.Trial != nil && (end.status == results.OK || end.Trial.Status != results.OK) {
-			m.Trial = *end.Trial
-		} else if end.status == results.OK {
-			m.Status, m.Evidence = results.Crash, "the process replied without a trial"
-		}
-		return m, err
-	}, err
-}
-
 func (b *Bench) tryTrial(ctx context.Context, binary Binary, cell results.Cell, round int) (_ results.Trial, paused bool, _ error) {
 	const probeLife = 200 * time.Millisecond
-	measure, err := b.prepare(ctx, binary, cell, round)
+	if binary.subject == nil {
+		return results.Trial{}, false, errNoBinary
+	}
+	measure, err := binary.subject.prepare(ctx, b, cell, round, cmp.Or(binary.layout, round+1))
 	if err != nil {
 		return results.Trial{}, false, err
 	}

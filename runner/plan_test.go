@@ -77,3 +77,24 @@ func TestACrashIsFoundBehindChatter(t *testing.T) {
 		t.Errorf("got %.200q", got)
 	}
 }
+
+func TestBenchmarksAreSharedOutAlikeInWhateverOrderTheyWereFound(t *testing.T) {
+	shardOf := func(names string) (results.Shard, string) {
+		var plan results.Plan
+		for _, name := range names {
+			plan.Cells = append(plan.Cells, results.Cell{Workload: string(name), Params: map[string]string{"kind": "benchmark"}})
+		}
+		shard, taken := TakeShard(&plan, 1, 2), []string{}
+		for _, cell := range plan.Cells {
+			taken = append(taken, cell.Workload)
+		}
+		slices.Sort(taken)
+		return shard, strings.Join(taken, "")
+	}
+	want, _ := shardOf("abcd")
+	for _, order := range []string{"abcd", "bcda", "dcba"} {
+		if shard, taken := shardOf(order); shard != want || taken != "ac" {
+			t.Errorf("%s gives %s, of the plan %s", order, taken, shard.Plan)
+		}
+	}
+}

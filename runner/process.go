@@ -36,9 +36,9 @@ type childProcess struct {
 const longestSilence = 30 * time.Second
 
 // start starts a child, which ends with ctx at the latest.
-func (b Binary) start(ctx context.Context, procs int) (*childProcess, error) {
-	c := &childProcess{name: b.name, cmd: exec.CommandContext(ctx, b.path, ChildArg)}
-	c.cmd.Args[0] = b.name
+func (p program) start(ctx context.Context, procs int) (*childProcess, error) {
+	c := &childProcess{name: p.name, cmd: exec.CommandContext(ctx, p.path, ChildArg)}
+	c.cmd.Args[0] = p.name
 	// A race build otherwise sleeps for a second as it exits.
 	c.cmd.Env = append(os.Environ(), "GOMAXPROCS="+strconv.Itoa(procs), "GORACE=atexit_sleep_ms=0 "+os.Getenv("GORACE"))
 	c.cmd.SysProcAttr, c.cmd.WaitDelay, c.cmd.Stderr = process.ChildAttributes(), time.Second, &c.stderr
@@ -49,7 +49,7 @@ func (b Binary) start(ctx context.Context, procs int) (*childProcess, error) {
 	}
 	err := c.cmd.Start()
 	if err != nil {
-		return nil, cmp.Or(ctx.Err(), fmt.Errorf("cannot start %s: %w", b.name, err))
+		return nil, cmp.Or(ctx.Err(), fmt.Errorf("cannot start %s: %w", p.name, err))
 	}
 	c.stdin, c.stdout = stdin, bufio.NewReader(stdout)
 	c.watch = watchSilence(longestSilence, c.cmd.Process.Pid, func() {

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/lockbench/lockbench/results"
 )
@@ -15,7 +16,12 @@ import (
 func TakeShard(plan *results.Plan, index, count int) results.Shard {
 	unitOf := func(c results.Cell) string { return c.Scenario("procs") }
 	units := results.GroupBy(plan.Cells, unitOf)
-	slices.SortStableFunc(units, func(a, b []results.Cell) int { return len(b) - len(a) })
+	slices.SortStableFunc(units, func(a, b []results.Cell) int {
+		if len(a) == len(b) && a[0].IsBenchmark() && b[0].IsBenchmark() { // a table in a map has another order in each process
+			return strings.Compare(unitOf(a[0]), unitOf(b[0]))
+		}
+		return len(b) - len(a)
+	})
 	digest, loads, mine := sha256.New(), make([]int, count), map[string]bool{}
 	for _, unit := range units {
 		lightest := slices.Index(loads, slices.Min(loads))

@@ -44,7 +44,7 @@ func TestNothingStartsWhileATrialMeasures(t *testing.T) {
 		self, plan := must.Get(Self()), results.Plan{Duration: time.Millisecond}
 		cell := results.Cell{Impl: "noting", Procs: 2, Workers: 1, Params: map[string]string{"kind": "pool", "workers": "1", "pool-size": "1", "in-flight": "1"}}
 		bench := NewBench(NewHeader(plan, 1, nil))
-		bench.standby.lines[lineKey{self.path, cell.Procs}] = &l
+		bench.standby.lines[lineKey{self.subject.(program).path, cell.Procs}] = &l
 		for round := range 6 {
 			if trial := must.Get(bench.Trial(t.Context(), self, cell, round)); trial.Status != results.OK {
 				t.Fatalf("%s: %s", name, trial.Evidence)

@@ -124,7 +124,11 @@ func (c Case) Run(impl impls.Impl) (Outcome, error) {
 
 // Verify runs a case in a fresh process, so that a crash or a hang costs only that case.
 func (b *Bench) Verify(ctx context.Context, binary Binary, c Case) (Outcome, error) {
-	ready, err := b.standby.take(ctx, binary, c.Procs)
+	p, ok := binary.subject.(program)
+	if !ok {
+		return Outcome{}, errNoBinary
+	}
+	ready, err := b.standby.take(ctx, p, c.Procs)
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -135,7 +139,7 @@ func (b *Bench) Verify(ctx context.Context, binary Binary, c Case) (Outcome, err
 	case end.Outcome != nil && (end.status == results.OK || end.Outcome.Status != results.OK):
 		return Outcome(*end.Outcome), nil
 	case end.status == results.OK:
-		return Outcome{}, fmt.Errorf("%s ran no check", binary.name)
+		return Outcome{}, fmt.Errorf("%s ran no check", p.name)
 	}
 	return Outcome{end.status, end.evidence}, nil
 }

@@ -1,4 +1,5 @@
-name: lock gate
+# Fails a pull request that makes one of the module's Go benchmarks slower.
+name: benchmarks
 on: pull_request
 permissions:
   contents: read
@@ -10,13 +11,11 @@ jobs:
       - uses: actions/setup-go@v6
         with:
           go-version-file: go.mod
-      # In another repository, name lockbench's: OWNER/lockbench/ci@COMMIT.
-      - uses: ./ci
+      - uses: lockbench/lockbench/ci@main # or a commit, to pin it
         with:
-          pkg: ./examples/ownlock
-          args: --workload read-heavy --impl mine,mutex
+          bench: .
       - uses: actions/upload-artifact@v4
         if: always()
         with:
-          name: lockbench-trials
+          name: trials-and-profiles
           path: lockbench-out/

@@ -1,5 +1,6 @@
-name: lock grid
-on: workflow_dispatch
+# The same gate for a large repository, on four machines, with one verdict at the end.
+name: benchmarks
+on: pull_request
 permissions:
   contents: read
 jobs:
@@ -14,31 +15,30 @@ jobs:
       - uses: actions/setup-go@v6
         with:
           go-version-file: go.mod
-      - run: >
-          go run ./cmd/lockbench run --workload balanced --read-ratio 50%,90%,99% --hold 100ns,1us,10us
-          --shard ${{ matrix.shard }}/4 --out shard-${{ matrix.shard }}.jsonl
+      - uses: lockbench/lockbench/ci@main # or a commit, to pin it
+        continue-on-error: true # the last job gives the verdict, and notices a shard that is missing
+        with:
+          bench: .
+          args: --shard ${{ matrix.shard }}/4 --out lockbench-out/shard-${{ matrix.shard }}.jsonl
       - uses: actions/upload-artifact@v4
-        if: always()
         with:
           name: shard-${{ matrix.shard }}
-          path: shard-${{ matrix.shard }}.jsonl
-  report:
+          path: lockbench-out/
+  verdict:
     needs: measure
     if: always()
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v5
       - uses: actions/setup-go@v6
         with:
-          go-version-file: go.mod
+          go-version: stable
+          cache: false
       - uses: actions/download-artifact@v5
         with:
           pattern: shard-*
           merge-multiple: true
       - run: |
-          go run ./cmd/lockbench merge shard-*.jsonl --out grid.jsonl
-          go run ./cmd/lockbench report grid.jsonl --out grid.html
-      - uses: actions/upload-artifact@v4
-        with:
-          name: grid
-          path: grid.*
+          go install github.com/lockbench/lockbench/cmd/lockbench@main
+          lockbench merge shard-?.base.jsonl --out base.jsonl
+          lockbench merge shard-?.jsonl --out new.jsonl
+          lockbench compare base.jsonl new.jsonl

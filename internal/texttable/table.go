@@ -109,7 +109,7 @@ func (t *Table) Text() string {
 			line += gap
 			used += widths[i] + len(gap)
 		}
-		out.WriteString(strings.TrimRight(line, " ") + "\n")
+		out.WriteString(inert(strings.TrimRight(line, " ")) + "\n")
 	}
 	for _, note := range t.Notes {
 		out.WriteString(Wrap(note, "  ") + "\n")

@@ -24,6 +24,18 @@ func PlainLines(text string) string {
 	for i, line := range lines {
 		lines[i] = Plain(line)
 	}
+	return inert(strings.Join(lines, "\n"))
+}
+
+// inert keeps a CI service from reading text as a command to itself. GitHub's begin
+// a line, after any spaces, with two colons, and its older ones and Azure's begin with ## anywhere.
+func inert(text string) string {
+	lines := strings.Split(strings.NewReplacer("##[", "## [", "##vso[", "## vso[").Replace(text), "\n")
+	for i, line := range lines {
+		if rest := strings.TrimLeftFunc(line, unicode.IsSpace); strings.HasPrefix(rest, "::") {
+			lines[i] = line[:len(line)-len(rest)] + `\` + rest
+		}
+	}
 	return strings.Join(lines, "\n")
 }
 
@@ -32,7 +44,7 @@ var markdownSigns = strings.NewReplacer(
 	"~", `\~`, "$", `\$`, "@", `\@`, "<", "&lt;", ">", "&gt;", "&", "&amp;", "://", `\://`)
 
 // Markdown escapes text so that it renders as itself.
-func Markdown(text string) string { return markdownSigns.Replace(Plain(text)) }
+func Markdown(text string) string { return inert(markdownSigns.Replace(Plain(text))) }
 
 // CodeBlock fences text with more backticks than it contains in a row.
 func CodeBlock(text string) string {
@@ -46,14 +58,14 @@ func CodeBlock(text string) string {
 // CSV keeps a spreadsheet from reading text as a formula.
 func CSV(text string) string {
 	text = Plain(text)
-	if trimmed := strings.TrimSpace(text); trimmed != "" && strings.ContainsRune("=+-@", rune(trimmed[0])) {
+	if trimmed := strings.TrimSpace(text); trimmed != "" && strings.ContainsRune("=+-@", rune(trimmed[0])) || strings.HasPrefix(trimmed, "::") {
 		return "'" + text
 	}
 	return text
 }
 
 // Wrap breaks text at spaces to fit Width, indenting all lines but the first.
-func Wrap(text, indent string) string { return wrapFrom(Plain(text), 0, indent) }
+func Wrap(text, indent string) string { return inert(wrapFrom(Plain(text), 0, indent)) }
 
 func wrapFrom(text string, column int, indent string) string {
 	var out strings.Builder

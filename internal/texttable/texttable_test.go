@@ -1,6 +1,7 @@
 package texttable
 
 import (
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -29,6 +30,17 @@ func TestTextStaysText(t *testing.T) {
 	} {
 		if test[0] != test[1] {
 			t.Errorf("got %q, want %q", test[0], test[1])
+		}
+	}
+}
+
+func TestNoLineOfUsersTextIsACommandToACIService(t *testing.T) {
+	const command = "::error::x ##[error]y"
+	table := Table{Title: command, Columns: Columns("a", "b"), Notes: []string{strings.Repeat("word ", Width/5) + command}}
+	table.Add(command, "")
+	for _, text := range []string{table.Text(), table.Markdown(), PlainLines("a\n\t" + command), CodeBlock(command), Wrap(command, "")} {
+		if regexp.MustCompile(`(?m)^\s*::|##\[`).MatchString(text) || !strings.Contains(text, "::error::x") {
+			t.Errorf("%q", text)
 		}
 	}
 }

@@ -3,13 +3,13 @@ package basetree
 import (
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
 
 	"github.com/lockbench/lockbench/ci/internal/git"
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 	"github.com/lockbench/lockbench/internal/system/tool"
 )
 
@@ -18,24 +18,24 @@ import (
 // folder, so each gets a unique file without code, through an overlay that is written within scratch.
 // Where an overlay cannot serve, everything is compiled anew.
 func Uncached(ctx context.Context, repo git.Repo, goTool tool.Tool, scratch string, args ...string) (flags []string, err error) {
-	packages, err := listPackages(ctx, goTool, args)
-	packages = slices.DeleteFunc(packages, func(p goPackage) bool { return len(p.CgoFiles)+len(p.SFiles) == 0 })
+	packages, err := gocmd.Dependencies(ctx, goTool, args...)
+	packages = slices.DeleteFunc(packages, func(p gocmd.Package) bool { return !p.IncludesAnywhere() })
 	if err != nil || len(packages) == 0 {
 		return nil, err
 	}
-	env, err := readGoEnv(ctx, WorkingGo(repo))
+	env, err := gocmd.ReadEnv(ctx, WorkingGo(repo))
 	if err != nil {
 		return nil, err
 	}
-	var stale []goPackage
+	var stale []gocmd.Package
 	for _, p := range packages {
 		_, published := within(env.GOMODCACHE, p.Dir)
 		switch {
 		case published:
-			if len(p.CgoFiles) > 0 && env.readsCFrom(repo.Root) { // no overlay may touch the module cache
+			if len(p.CgoFiles) > 0 && readsCFrom(env, repo.Root) { // no overlay may touch the module cache
 				return []string{"-a"}, nil
 			}
-		case env.flag("overlay") != "" || p.ImportPath == "command-line-arguments": // a build has one overlay, and a list of files takes no more
+		case env.Flag("overlay") != "" || p.ImportPath == "command-line-arguments": // a build has one overlay, and a list of files takes no more
 			return []string{"-a"}, nil
 		default:
 			stale = append(stale, p)
@@ -44,18 +44,18 @@ func Uncached(ctx context.Context, repo git.Repo, goTool tool.Tool, scratch stri
 	if len(stale) == 0 {
 		return nil, nil
 	}
-	overlay, err := writeOverlay(stale, scratch)
-	return []string{"-overlay=" + overlay}, err
+	flag, err := writeOverlay(stale, scratch)
+	return []string{flag}, err
 }
 
-func writeOverlay(packages []goPackage, scratch string) (file string, err error) {
+func writeOverlay(packages []gocmd.Package, scratch string) (flag string, err error) {
 	unique := rand.Text()
 	dir := filepath.Join(scratch, unique)
 	err = os.MkdirAll(dir, 0o777)
 	if err != nil {
 		return "", err
 	}
-	added := map[string]string{}
+	added := gocmd.Overlay{}
 	for _, p := range packages {
 		source := filepath.Join(dir, p.Name+".go")
 		err := os.WriteFile(source, fmt.Appendf(nil, "package %s // %s\n", p.Name, unique), 0o666)
@@ -64,10 +64,5 @@ func writeOverlay(packages []goPackage, scratch string) (file string, err error)
 		}
 		added[filepath.Join(p.Dir, "lockbench-uncached.go")] = source
 	}
-	text, err := json.Marshal(struct{ Replace map[string]string }{added})
-	if err != nil {
-		return "", err
-	}
-	file = filepath.Join(dir, "overlay.json")
-	return file, os.WriteFile(file, text, 0o666)
+	return added.Save(dir)
 }

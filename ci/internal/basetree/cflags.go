@@ -6,42 +6,16 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 )
 
 var (
 	// searchPaths are the lists of folders that the C toolchain reads from the environment.
 	searchPaths = []string{"CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "LIBRARY_PATH", "PKG_CONFIG_PATH"}
-	// flagWord is a word of a CGO_ variable. As for the go command, only a whole word can be quoted.
-	flagWord = regexp.MustCompile(`"[^"]*"|'[^']*'|\S+`)
 	// gluedOption is what may stand before a path in the same word.
 	gluedOption = regexp.MustCompile(`^(-[ILFBT]|-i(system|quote|dirafter|nclude|macros|sysroot)|-[\w-]+=|@)`)
 )
-
-func splitFlags(text string) []string {
-	words := flagWord.FindAllString(text, -1)
-	for i, word := range words {
-		if len(word) > 1 && strings.ContainsAny(word[:1], `"'`) {
-			words[i] = word[1 : len(word)-1]
-		}
-	}
-	return words
-}
-
-func joinFlags(words []string) string {
-	var quoted []string
-	for _, word := range words {
-		var quote string
-		switch {
-		case word != "" && !strings.ContainsAny(word, " \t\r\n") && !strings.ContainsAny(word[:1], `"'`):
-		case strings.Contains(word, `'`):
-			quote = `"`
-		default:
-			quote = `'`
-		}
-		quoted = append(quoted, quote+word+quote)
-	}
-	return strings.Join(quoted, " ")
-}
 
 // mapPaths applies change to each absolute path in flags of a C compiler or linker.
 // Relative ones start in the package's folder, and so are right on either side.
@@ -63,11 +37,11 @@ func mapPaths(flags []string, change func(string) string) (changed []string) {
 }
 
 // cSettings applies change to the paths in the settings of the C toolchain, and returns them all as NAME=value.
-func (e goEnv) cSettings(change func(string) string) (settings []string) {
+func cSettings(e gocmd.Env, change func(string) string) (settings []string) {
 	for name, flags := range map[string]string{
 		"CGO_CPPFLAGS": e.CPPFlags, "CGO_CFLAGS": e.CFlags, "CGO_CXXFLAGS": e.CXXFlags, "CGO_FFLAGS": e.FFlags, "CGO_LDFLAGS": e.LDFlags,
 	} {
-		settings = append(settings, name+"="+joinFlags(mapPaths(splitFlags(flags), change)))
+		settings = append(settings, name+"="+gocmd.JoinWords(mapPaths(gocmd.SplitWords(flags), change)))
 	}
 	for _, name := range searchPaths {
 		if folders := filepath.SplitList(os.Getenv(name)); len(folders) > 0 {
@@ -78,9 +52,9 @@ func (e goEnv) cSettings(change func(string) string) (settings []string) {
 }
 
 // redirectCSettings makes the paths in the settings of the C toolchain lead to their counterparts.
-func (t *Tree) redirectCSettings(ctx context.Context, env goEnv) {
+func (t *Tree) redirectCSettings(ctx context.Context, env gocmd.Env) {
 	redirected := false
-	settings := env.cSettings(func(path string) string {
+	settings := cSettings(env, func(path string) string {
 		if !t.isWorkingFile(ctx, path) {
 			return path
 		}
@@ -93,8 +67,8 @@ func (t *Tree) redirectCSettings(ctx context.Context, env goEnv) {
 }
 
 // readsCFrom reports whether a setting of the C toolchain leads into the folder root.
-func (e goEnv) readsCFrom(root string) (reads bool) {
-	e.cSettings(func(path string) string {
+func readsCFrom(e gocmd.Env, root string) (reads bool) {
+	cSettings(e, func(path string) string {
 		_, found := within(root, withoutLinks(path))
 		reads = reads || found
 		return path

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/lockbench/lockbench/ci/internal/git"
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 	"github.com/lockbench/lockbench/internal/system/tool"
 )
 
@@ -41,7 +42,7 @@ func (t *Tree) refuseLost(ctx context.Context, args []string) error {
 	if len(t.lost) == 0 {
 		return nil
 	}
-	packages, err := listPackages(ctx, t.Go, args)
+	packages, err := gocmd.Dependencies(ctx, t.Go, args...)
 	for _, p := range packages {
 		if slices.Contains(t.lost, p.Module.Path) {
 			return fmt.Errorf("it would take %s from elsewhere than its submodule; fetch the submodule's commit, or use --base-bin", p.Module.Path)
@@ -86,9 +87,9 @@ func CheckWorkingTree(ctx context.Context, repo git.Repo, args ...string) error 
 
 // inputs returns the files that a build reads and the paths in its #cgo lines, without symbolic links, the standard library aside.
 func inputs(ctx context.Context, goTool tool.Tool, args []string) (files []string, err error) {
-	packages, err := listPackages(ctx, goTool, args)
+	packages, err := gocmd.Dependencies(ctx, goTool, args...)
 	for _, p := range packages {
-		names := slices.Concat(p.GoFiles, p.InvalidGoFiles, p.CgoFiles, p.CFiles, p.CXXFiles, p.MFiles, p.HFiles, p.FFiles, p.SFiles, p.SysoFiles, p.EmbedFiles)
+		names := p.Files()
 		if p.Name == "main" && exists(filepath.Join(p.Dir, "default.pgo")) {
 			names = append(names, "default.pgo")
 		}
@@ -97,12 +98,12 @@ func inputs(ctx context.Context, goTool tool.Tool, args []string) (files []strin
 			return path
 		})
 		for _, name := range names {
-			files = append(files, withoutLinks(absolute(p.Dir, name)))
+			files = append(files, withoutLinks(gocmd.Absolute(p.Dir, name)))
 		}
 	}
-	if err != nil || !slices.ContainsFunc(packages, func(p goPackage) bool { return len(p.CgoFiles) > 0 }) {
+	if err != nil || !slices.ContainsFunc(packages, func(p gocmd.Package) bool { return len(p.CgoFiles) > 0 }) {
 		return files, err
 	}
-	env, err := readGoEnv(ctx, goTool)
+	env, err := gocmd.ReadEnv(ctx, goTool)
 	return append(files, libraries(env, packages)...), err
 }

@@ -5,12 +5,14 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 )
 
 // libraries returns the files that the linker may take for packages, without symbolic links.
 // All flags go to one link, so one package's -L serves another's -l.
-func libraries(env goEnv, packages []goPackage) (files []string) {
-	flags := splitFlags(env.LDFlags)
+func libraries(env gocmd.Env, packages []gocmd.Package) (files []string) {
+	flags := gocmd.SplitWords(env.LDFlags)
 	for _, p := range packages {
 		flags = append(flags, p.CgoLDFLAGS...)
 	}

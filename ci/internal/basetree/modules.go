@@ -1,57 +1,17 @@
 package basetree
 
 import (
-	"cmp"
 	"context"
-	"encoding/json"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"golang.org/x/mod/modfile"
 
-	"github.com/lockbench/lockbench/internal/system/tool"
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 )
 
-// A goEnv is what the go command says of its settings.
-type goEnv struct {
-	GOWORK, GOFLAGS, GOMODCACHE string
-
-	CPPFlags string `json:"CGO_CPPFLAGS"`
-	CFlags   string `json:"CGO_CFLAGS"`
-	CXXFlags string `json:"CGO_CXXFLAGS"`
-	FFlags   string `json:"CGO_FFLAGS"`
-	LDFlags  string `json:"CGO_LDFLAGS"`
-}
-
-func readGoEnv(ctx context.Context, goTool tool.Tool) (env goEnv, err error) {
-	text, err := goTool.Run(ctx, "env", "-json", "GOWORK", "GOFLAGS", "GOMODCACHE",
-		"CGO_CPPFLAGS", "CGO_CFLAGS", "CGO_CXXFLAGS", "CGO_FFLAGS", "CGO_LDFLAGS")
-	if err == nil {
-		err = json.Unmarshal([]byte(text), &env)
-	}
-	return env, err
-}
-
-// flag returns the value of a flag in GOFLAGS.
-func (e goEnv) flag(name string) (value string) {
-	for flag := range strings.FieldsSeq(e.GOFLAGS) {
-		if rest, found := strings.CutPrefix(strings.TrimLeft(flag, "-"), name+"="); found {
-			value = rest
-		}
-	}
-	return value
-}
-
-// usesVendor reports whether the module or workspace in dir is built from its vendor folder. Its replace
-// directives are then not followed, and must stay as vendor/modules.txt has them.
-func (e goEnv) usesVendor(dir string, workspace bool) bool {
-	list, err := os.ReadFile(filepath.Join(dir, "vendor", "modules.txt"))
-	return err == nil && cmp.Or(e.flag("mod"), "vendor") == "vendor" && strings.HasPrefix(string(list), "## workspace") == workspace
-}
-
 // redirectModules makes every folder that the base's go.work and go.mod files name lead to its counterpart.
-func (t *Tree) redirectModules(ctx context.Context, env goEnv) error {
+func (t *Tree) redirectModules(ctx context.Context, env gocmd.Env) error {
 	source := t.chooseWorkspace(ctx, env)
 	if source != "" {
 		return t.redirectWorkspace(ctx, env, source)
@@ -61,13 +21,13 @@ func (t *Tree) redirectModules(ctx context.Context, env goEnv) error {
 	if file == "" {
 		return nil
 	}
-	dir := filepath.Dir(file)
-	if other := env.flag("modfile"); other != "" {
+	dir, vendored := filepath.Dir(file), env.Vendor(file, false) != "" // whose replace directives must stay as they are
+	if other := env.Flag("modfile"); other != "" {
 		other = t.redirect(ctx, WorkingGo(t.repo).Dir, t.Go.Dir, other)
-		t.Go = t.Go.With("GOFLAGS=" + env.GOFLAGS + ` "-modfile=` + other + `"`)
-		file = absolute(t.Go.Dir, other)
+		t.Go = t.Go.With(env.WithFlag("-modfile=" + other))
+		file = gocmd.Absolute(t.Go.Dir, other)
 	}
-	if env.usesVendor(dir, false) || !t.isExported(file) {
+	if vendored || !t.isExported(file) {
 		return nil
 	}
 	return t.redirectReplacements(ctx, file, dir)

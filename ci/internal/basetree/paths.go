@@ -7,17 +7,12 @@ import (
 	"strings"
 
 	"golang.org/x/mod/modfile"
+
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 )
 
 // isFolderPath tells a path in the file system from an import path.
 func isFolderPath(path string) bool { return modfile.IsDirectoryPath(path) }
-
-func absolute(dir, path string) string {
-	if filepath.IsAbs(path) {
-		return filepath.Clean(path)
-	}
-	return filepath.Join(dir, path)
-}
 
 // withoutLinks resolves the symbolic links in as much of a path as exists.
 func withoutLinks(path string) string {
@@ -79,7 +74,7 @@ func (t *Tree) counterpart(ctx context.Context, path string) string {
 // redirect takes a path that is meant from the user's folder meantFrom, and returns one that leads from
 // usedFrom to its counterpart: the same path if that does, else an absolute one.
 func (t *Tree) redirect(ctx context.Context, meantFrom, usedFrom, path string) string {
-	if target := t.counterpart(ctx, absolute(meantFrom, path)); target != absolute(usedFrom, path) {
+	if target := t.counterpart(ctx, gocmd.Absolute(meantFrom, path)); target != gocmd.Absolute(usedFrom, path) {
 		return target
 	}
 	return path
@@ -111,7 +106,7 @@ func (t *Tree) redirectSymlinks(ctx context.Context) error {
 		if !filepath.IsAbs(target) && filepath.IsLocal(filepath.Join(folder, target)) {
 			continue
 		}
-		target = t.counterpart(ctx, absolute(filepath.Join(checkout, folder), target))
+		target = t.counterpart(ctx, gocmd.Absolute(filepath.Join(checkout, folder), target))
 		err = os.Remove(link)
 		if err != nil {
 			return err

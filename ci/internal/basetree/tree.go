@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 
 	"github.com/lockbench/lockbench/ci/internal/git"
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 	"github.com/lockbench/lockbench/internal/system/tool"
 )
 
@@ -18,9 +19,10 @@ type Tree struct {
 	// Go runs in the counterpart of the folder that the repository was opened in.
 	Go tool.Tool
 
-	repo   git.Repo
-	root   string // of the export, without symbolic links
-	export *git.Export
+	repo    git.Repo
+	root    string // of the export, without symbolic links
+	scratch string
+	export  *git.Export
 
 	moduleCache string
 	// lost are the paths of workspace modules that the base may have in a submodule that is empty.
@@ -29,17 +31,17 @@ type Tree struct {
 
 // WorkingGo is the go command in the working tree: the other side of [Tree.Go].
 func WorkingGo(repo git.Repo) tool.Tool {
-	return tool.Tool{Name: "go", Dir: filepath.Join(repo.Root, repo.Prefix)}
+	return gocmd.In(filepath.Join(repo.Root, repo.Prefix))
 }
 
-// Export writes commit into the folder scratch.
-func Export(ctx context.Context, repo git.Repo, commit, scratch string) (*Tree, error) {
-	scratch, err := filepath.Abs(scratch)
+// Export writes commit into the folder root, which must be empty or new. Other files go into scratch, which is absolute.
+func Export(ctx context.Context, repo git.Repo, commit, root, scratch string) (*Tree, error) {
+	root, err := filepath.Abs(root)
 	if err != nil {
 		return nil, err
 	}
-	t := &Tree{repo: repo, root: filepath.Join(withoutLinks(scratch), "tree")}
-	t.Go = tool.Tool{Name: "go", Dir: filepath.Join(t.root, repo.Prefix)}
+	t := &Tree{repo: repo, root: withoutLinks(root), scratch: scratch}
+	t.Go = gocmd.In(filepath.Join(t.root, repo.Prefix))
 	t.export, err = repo.Export(ctx, commit, t.root)
 	if err != nil {
 		return nil, err
@@ -49,9 +51,9 @@ func Export(ctx context.Context, repo git.Repo, commit, scratch string) (*Tree, 
 		return nil, err
 	}
 	if !exists(t.Go.Dir) {
-		return nil, fmt.Errorf("it has no folder %s", repo.Prefix)
+		return nil, fmt.Errorf("it has no folder %s, so there is nothing to compare with; gate this code once it is in the base", filepath.Clean(repo.Prefix))
 	}
-	env, err := readGoEnv(ctx, WorkingGo(repo))
+	env, err := gocmd.ReadEnv(ctx, WorkingGo(repo))
 	if err != nil {
 		return nil, err
 	}
@@ -60,6 +62,9 @@ func Export(ctx context.Context, repo git.Repo, commit, scratch string) (*Tree, 
 	err = t.redirectModules(ctx, env)
 	return t, t.Explain(err)
 }
+
+// Root returns the top of the export.
+func (t *Tree) Root() string { return t.root }
 
 // Explain adds to the error of a build, if there is one, the submodules that the export lacks.
 func (t *Tree) Explain(err error) error {

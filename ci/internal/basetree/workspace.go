@@ -9,11 +9,13 @@ import (
 	"slices"
 
 	"golang.org/x/mod/modfile"
+
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 )
 
 // chooseWorkspace returns the go.work file for the base, or "" for none. One that is under
 // version control is the base's own; any other is the user's setting, and holds for both sides.
-func (t *Tree) chooseWorkspace(ctx context.Context, env goEnv) string {
+func (t *Tree) chooseWorkspace(ctx context.Context, env gocmd.Env) string {
 	switch env.GOWORK {
 	case "off":
 		return ""
@@ -30,7 +32,7 @@ func (t *Tree) chooseWorkspace(ctx context.Context, env goEnv) string {
 }
 
 // redirectWorkspace gives Go a redirected copy of the go.work file source, and redirects its modules.
-func (t *Tree) redirectWorkspace(ctx context.Context, env goEnv, source string) error {
+func (t *Tree) redirectWorkspace(ctx context.Context, env gocmd.Env, source string) error {
 	text, err := os.ReadFile(source)
 	if err != nil {
 		return err
@@ -41,7 +43,7 @@ func (t *Tree) redirectWorkspace(ctx context.Context, env goEnv, source string) 
 	}
 	file, borrowed := source, !t.isExported(source)
 	if borrowed {
-		file = t.root + ".work"
+		file = filepath.Join(t.scratch, "base.work")
 		err := copySums(source, file)
 		if err != nil {
 			return err
@@ -51,7 +53,7 @@ func (t *Tree) redirectWorkspace(ctx context.Context, env goEnv, source string) 
 	// locate returns "" for a module in the user's file that is newer than the base.
 	locate := func(folder string) (string, error) {
 		if borrowed {
-			return t.findModule(ctx, absolute(meantFrom, folder))
+			return t.findModule(ctx, gocmd.Absolute(meantFrom, folder))
 		}
 		return t.redirect(ctx, meantFrom, usedFrom, folder), nil
 	}
@@ -64,9 +66,9 @@ func (t *Tree) redirectWorkspace(ctx context.Context, env goEnv, source string) 
 			continue
 		}
 		setFolder(use.Syntax, folder)
-		modules = append(modules, absolute(usedFrom, folder))
+		modules = append(modules, gocmd.Absolute(usedFrom, folder))
 	}
-	if !env.usesVendor(usedFrom, true) {
+	if borrowed || env.Vendor(file, true) == "" {
 		for _, replace := range work.Replace {
 			if !isFolderPath(replace.New.Path) {
 				continue

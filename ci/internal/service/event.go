@@ -6,8 +6,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 	"strings"
+
+	"github.com/lockbench/lockbench/internal/files/textfile"
 )
 
 // An event is what started a job. Fields that do not apply are empty.
@@ -50,7 +51,7 @@ func gitHubEvent(getenv func(string) string) (event, error) {
 			DefaultBranch string `json:"default_branch"`
 		}
 	}
-	text, err := os.ReadFile(getenv("GITHUB_EVENT_PATH"))
+	text, err := textfile.ReadFile(getenv("GITHUB_EVENT_PATH"), 32<<20)
 	if err == nil {
 		err = json.Unmarshal(text, &payload)
 	}

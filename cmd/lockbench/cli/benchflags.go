@@ -129,6 +129,7 @@ func (a *app) planBenchmarks(ctx context.Context, turn *turn, o *runOptions, hea
 	plan := &header.Plan
 	*plan = o.plan
 	plan.Cells, plan.Skipped = append(plan.Cells, s.Cells...), append(plan.Skipped, s.Skipped...)
+	plan.Notes = s.Notes
 	header.Shard = a.takeShard(o.planFlags, plan)
 	err = suite.Size(ctx, plan, s)
 	if !o.given("trials") && !o.given("duration") {

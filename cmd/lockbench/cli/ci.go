@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -11,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/ci"
-	"github.com/lockbench/lockbench/internal/text/units"
+	"github.com/lockbench/lockbench/internal/text/names"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner"
 )
@@ -25,10 +24,11 @@ const commitsVariable = "LOCKBENCH_COMMITS"
 type ciOptions struct {
 	*planFlags
 	*verdictFlags
-	bench                      *benchFlags
-	out                        *outFlags
-	baseRef, baseBin, baseline string
-	budget                     time.Duration
+	bench                         *benchFlags
+	out                           *outFlags
+	baseRef, baseBin, baseline    string
+	budget                        time.Duration
+	changedOnly, measureUnchanged bool
 }
 
 func (a *app) ciCommand() *cobra.Command {
@@ -52,7 +52,9 @@ it. The budget goes first to what looks worst, and a regression must show again 
 	o.bench = addBenchFlags(cmd, "packages of the benchmarks (default ./...); without --bench, the main package for --base-ref (default ./cmd/lockbench if it exists, else .)")
 	flags.StringVar(&o.baseBin, "base-bin", "", "built base to compare this binary with")
 	flags.StringVar(&o.baseline, "baseline", "", "result file to measure again and compare with")
-	flags.Var(durationFlag(&o.budget, time.Millisecond, 24*time.Hour), "budget", "most time to spend measuring (default: a minute, or more for a large plan)")
+	flags.Var(durationFlag(&o.budget, time.Millisecond, 24*time.Hour), "budget", "most time to spend measuring, builds and links aside (default: a minute, or more for a large plan)")
+	flags.BoolVar(&o.changedOnly, "changed-only", false, "with --bench, leave out the packages whose test binary and input files are the same on both sides")
+	flags.BoolVar(&o.measureUnchanged, "measure-unchanged", false, "with --bench, judge those packages like any other")
 	o.verdictFlags = addVerdictFlags(cmd)
 	o.planFlags = a.addPlanFlags(cmd, gatePlan, "most trials of a cell on each side")
 	o.out = addOutFlags(cmd, "result file of the new side; the base's goes beside it (default: in lockbench-out/)")
@@ -64,7 +66,10 @@ it. The budget goes first to what looks worst, and a regression must show again 
 func (a *app) gate(cmd *cobra.Command, o *ciOptions) error {
 	ctx, stop := interruptible()
 	defer stop()
-	policy, err := o.policy()
+	_, err := o.policy(nil)
+	if _, unknown := errors.AsType[*names.UnknownError](err); unknown && (o.bench.pattern != "" || o.baseline != "") {
+		err = nil // it may be a benchmark's own unit
+	}
 	err = cmp.Or(err, o.checkBase(cmd))
 	if err == nil && o.baseRef != "" { // before the builds
 		err = o.checkOutputs()
@@ -85,6 +90,10 @@ func (a *app) gate(cmd *cobra.Command, o *ciOptions) error {
 	default:
 		return a.gateAgainstRef(ctx, cmd, turn, o)
 	}
+	var policy ci.Policy
+	if err == nil {
+		policy, err = o.policyFor(sides.units, sides.plan.Cells)
+	}
 	if err == nil {
 		err = o.checkOutputs()
 	}
@@ -100,10 +109,13 @@ func (a *app) gate(cmd *cobra.Command, o *ciOptions) error {
 	header.Shard = sides.shard
 	gate := ci.Gate{Policy: policy, Budget: o.budget, MostTrials: o.plan.Trials}
 	a.warn(gate.Prepare(header, sides.baseline == nil))
-	progress := a.startProgress(fmt.Sprintf("Measuring %s for at most %s.", units.Plural(len(sides.plan.Cells), "cell"), units.Duration(gate.Budget)))
+	progress := a.startProgress(sides.announce(gate.Budget))
 	gate.Progress = progress.trialDone
-	comparison, saved, err := sides.measure(ctx, gate, header, o.out)
+	comparison, runs, saved, err := sides.measure(ctx, gate, header, o.out)
 	progress.clear()
+	if err == nil {
+		comparison, err = a.explain(ctx, sides, comparison, runs, policy, saved[len(saved)-1])
+	}
 	if len(saved) > 0 {
 		a.sayf("Trials: %s", strings.Join(saved, " "))
 	}
@@ -123,8 +135,10 @@ func (o *ciOptions) checkBase(cmd *cobra.Command) error {
 		return errors.New("--base-bin names a lockbench program, which has no Go benchmarks; use --base-ref or --baseline")
 	case o.baseBin != "" && o.bench.pkg != "":
 		return errors.New("--pkg names what --base-ref builds; leave it out")
+	case o.changedOnly && o.measureUnchanged:
+		return errors.New("--changed-only leaves out what --measure-unchanged judges; give one of them")
 	case o.baseline == "" && o.bench.pattern == "":
-		return refuseGiven(cmd, "only --bench takes it", "tags", "patience")
+		return refuseGiven(cmd, "only --bench takes it", "tags", "patience", "changed-only", "measure-unchanged")
 	}
 	return nil
 }

@@ -34,6 +34,7 @@ func (a *app) benchmarksAgainstRef(ctx context.Context, cmd *cobra.Command, turn
 		return nil, err
 	}
 	sources, err := ci.OpenSources(ctx, ref, request, scratch)
+	turn.atEnd = sources.Remove
 	if err != nil {
 		return nil, err
 	}
@@ -42,13 +43,20 @@ func (a *app) benchmarksAgainstRef(ctx context.Context, cmd *cobra.Command, turn
 	if err != nil {
 		return nil, err
 	}
-	a.sayf("Building them at %s.", ref)
-	base, err := suite.Open(ctx, request, sources.Base, scratch)
+	a.sayf("Building them at %s, as far as they differ.", ref)
+	base, err := changed.OpenBase(ctx, sources.Base, o.measureUnchanged)
 	if err != nil {
 		return nil, fmt.Errorf("the base %s (%.12s) does not build; choose a --base-ref where the benchmarks build:\n%w", ref, sources.BaseCommit, sources.Explain(err))
 	}
 	a.warn(slices.DeleteFunc(base.Warnings, func(warning string) bool { return slices.Contains(changed.Warnings, warning) }))
 	sides := &gateSides{self: runner.OfSuite(changed), base: runner.OfSuite(base), plan: o.plan, baseCommit: sources.BaseCommit, newCommit: sources.NewCommit}
+	sides.newSuite, sides.baseSuite, sides.ifChanged = changed, base, sources.IfChanged
+	sides.units = slices.Compact(slices.Sorted(slices.Values(slices.Concat(changed.Units, base.Units))))
+	_, err = o.policyFor(sides.units, changed.Cells) // before the sizing, and also for what is left out below
+	if err != nil {
+		return nil, err
+	}
+	sides.plan.Unchanged, sides.plan.Units, sides.plan.Notes = changed.Unchanged, sides.units, slices.Concat(changed.Notes, sources.Notes)
 	if !o.given("duration") {
 		sides.plan.Duration = benchGateWindow
 	}
@@ -62,6 +70,9 @@ func (a *app) benchmarksAgainstRef(ctx context.Context, cmd *cobra.Command, turn
 		both.Cells = append(both.Cells, alike[0])
 	}
 	sides.shard = a.takeShard(o.planFlags, &both)
+	if o.changedOnly { // after the sharing, on which two machines must agree
+		both.Cells = slices.DeleteFunc(both.Cells, changed.IsUnchanged)
+	}
 	sides.baseCells, err = runnable(ctx, sides.base, both.Cells)
 	if err != nil {
 		return nil, err
@@ -98,7 +109,8 @@ func (a *app) benchmarksAgainstBaseline(ctx context.Context, turn *turn, o *ciOp
 		return err
 	}
 	sides.self, sides.plan = runner.OfSuite(changed), baseline.Plan
-	sides.plan.Cells, sides.plan.Skipped = slices.Clone(changed.Cells), changed.Skipped
+	sides.plan.Cells, sides.plan.Skipped, sides.plan.Notes, sides.plan.Unchanged = slices.Clone(changed.Cells), changed.Skipped, changed.Notes, nil
+	sides.units = slices.Compact(slices.Sorted(slices.Values(append(unitsOf(baseline), changed.Units...))))
 	if sides.shard.Count > 0 { // a benchmark that the baseline lacks is in no shard
 		sides.plan.Cells, err = runnable(ctx, sides.self, baseline.Plan.Cells)
 	}

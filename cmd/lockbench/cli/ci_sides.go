@@ -10,10 +10,13 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/ci"
+	"github.com/lockbench/lockbench/internal/program/suite"
+	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner"
 )
@@ -26,6 +29,20 @@ type gateSides struct {
 	baseCells             []results.Cell // of plan, those that the base binary can run
 	shard                 results.Shard
 	baseCommit, newCommit string // if known better than the binaries know them
+
+	// For Go benchmarks:
+	newSuite, baseSuite *suite.Suite // the second only if it was built
+	units               []string
+	ifChanged           []string // notes for a verdict that finds a change
+}
+
+func (s *gateSides) announce(budget time.Duration) string {
+	judged := len(slices.DeleteFunc(slices.Clone(s.plan.Cells), func(c results.Cell) bool { return s.baseSuite != nil && s.newSuite.IsUnchanged(c) }))
+	text := fmt.Sprintf("Measuring %s for at most %s", units.Plural(judged, "cell"), units.Duration(budget))
+	if judged < len(s.plan.Cells) {
+		text += fmt.Sprintf("; %d more cannot have changed, and get one pair each for their figures", len(s.plan.Cells)-judged)
+	}
+	return text + "."
 }
 
 func runnable(ctx context.Context, binary runner.Binary, cells []results.Cell) (able []results.Cell, err error) {
@@ -57,6 +74,9 @@ func (a *app) againstBinary(ctx context.Context, o *ciOptions) (s *gateSides, er
 	}
 	if err == nil {
 		s.base, err = runner.OpenBinary(ctx, path)
+	}
+	if s.newCommit != "" { // a lockbench has just built both
+		s.self, s.base = s.self.Relinkable(), s.base.Relinkable()
 	}
 	if err == nil {
 		s.baseCells, err = runnable(ctx, s.base, s.plan.Cells)
@@ -108,7 +128,8 @@ func keepCells(run *results.Run, keep func(results.Cell) bool) {
 	run.Trials = slices.DeleteFunc(run.Trials, func(trial results.Trial) bool { return !keep(trial.Cell) })
 }
 
-func (s *gateSides) measure(ctx context.Context, gate ci.Gate, header results.Header, out *outFlags) (c *ci.Comparison, saved []string, err error) {
+// measure returns the runs of the base and the new side, and the files that it has written, the new side's last.
+func (s *gateSides) measure(ctx context.Context, gate ci.Gate, header results.Header, out *outFlags) (c *ci.Comparison, runs [2]*results.Run, saved []string, err error) {
 	open := func(path string, binary runner.Binary, header results.Header, commit string) ci.Side {
 		header.Build = binary.Build
 		header.Build.Commit = cmp.Or(commit, header.Build.Commit)
@@ -128,18 +149,18 @@ func (s *gateSides) measure(ctx context.Context, gate ci.Gate, header results.He
 		}
 		changed := open(path, s.self, header, "")
 		if err != nil {
-			return nil, saved, err
+			return nil, runs, saved, err
 		}
 		c, err = gate.Stored(ctx, s.baseline, changed)
-		return c, saved, errors.Join(err, changed.Out.Close())
+		return c, [2]*results.Run{s.baseline, changed.Out.Run}, saved, errors.Join(err, changed.Out.Close())
 	}
 	header.Pairing = fmt.Sprintf("%016x", rand.Uint64())
 	baseHeader := header
 	baseHeader.Plan.Cells = s.baseCells
 	base, changed := open(beside(path, baseSuffix), s.base, baseHeader, s.baseCommit), open(path, s.self, header, s.newCommit)
 	if err != nil {
-		return nil, saved, err
+		return nil, runs, saved, err
 	}
 	c, err = gate.Interleaved(ctx, base, changed)
-	return c, saved, errors.Join(err, base.Out.Close(), changed.Out.Close())
+	return c, [2]*results.Run{base.Out.Run, changed.Out.Run}, saved, errors.Join(err, base.Out.Close(), changed.Out.Close())
 }

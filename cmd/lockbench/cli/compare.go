@@ -4,7 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -30,10 +33,36 @@ func addPolicyFlags(cmd *cobra.Command) *policyFlags {
 	return f
 }
 
-func (f *policyFlags) policy() (ci.Policy, error) {
-	policy, err := ci.NewPolicy(f.metrics, f.threshold, f.file)
+// policy is for subjects that report some units of their own.
+func (f *policyFlags) policy(reported []string) (ci.Policy, error) {
+	policy, err := ci.NewPolicyWithUnits(reported, f.metrics, f.threshold, f.file)
 	policy.RelativeTo = f.relativeTo
 	return policy, err
+}
+
+// policyFor also refuses a metric that cells which are about to be measured cannot give.
+func (f *policyFlags) policyFor(reported []string, cells []results.Cell) (ci.Policy, error) {
+	policy, err := f.policy(reported)
+	if err != nil {
+		return policy, err
+	}
+	return policy, policy.Check(cells)
+}
+
+// unitsOf returns the units that the Go benchmarks of some runs report.
+func unitsOf(runs ...*results.Run) []string {
+	all := map[string]float64{}
+	for _, run := range runs {
+		for _, unit := range run.Plan.Units {
+			all[unit] = 0
+		}
+		for i := range run.Trials {
+			if measure := run.Trials[i].Benchmark; measure != nil {
+				maps.Copy(all, measure.Metrics)
+			}
+		}
+	}
+	return slices.Sorted(maps.Keys(all))
 }
 
 // verdictFlags say how to judge and how to report. compare and ci share them.
@@ -45,7 +74,7 @@ type verdictFlags struct {
 
 func addVerdictFlags(cmd *cobra.Command) *verdictFlags {
 	f := &verdictFlags{policyFlags: addPolicyFlags(cmd)}
-	cmd.Flags().Var(listFlag(&f.metrics), "metric", "what gates (default throughput): "+units.List(ci.Metrics()))
+	cmd.Flags().Var(listFlag(&f.metrics), "metric", "what gates (default throughput): "+strings.Join(ci.Metrics(), ", ")+", or a unit of b.ReportMetric")
 	complete(cmd, "metric", ci.Metrics(), cobra.ShellCompDirectiveNoFileComp)
 	cmd.Flags().BoolVar(&f.strict, "strict", false, "exit 4 if any cell could not be judged")
 	addChoice(cmd, &f.format, "format", "what to print", "table", "json", "markdown", "junit")
@@ -85,15 +114,15 @@ matching machine state are compared. Where both versions can be built, "ci --bas
 }
 
 func compareFiles(basePath, newPath string, f *policyFlags) (*ci.Comparison, error) {
-	policy, err := f.policy()
-	if err != nil {
-		return nil, err
-	}
 	base, err := results.OpenWithoutHistograms(basePath)
 	if err != nil {
 		return nil, err
 	}
 	changed, err := results.OpenWithoutHistograms(newPath)
+	if err != nil {
+		return nil, err
+	}
+	policy, err := f.policy(unitsOf(base, changed))
 	if err != nil {
 		return nil, err
 	}

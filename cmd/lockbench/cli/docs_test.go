@@ -65,6 +65,7 @@ func shortened(words []string) (_ []string, statuses []int) {
 	case "ci":
 		if slices.Contains(words, "--bench") && slices.Contains(words, "--base-ref") {
 			words = append(shell.WithoutFlags(words, "--base-ref"), "--base-ref", "HEAD", "--procs", "1", "--duration", "1ms")
+			return append(words, "--force"), []int{0} // the sides are the same, which is a verdict
 		} else if slices.Contains(words, "--base-ref") || slices.Contains(words, "--base-bin") {
 			words = append(shell.WithoutFlags(words, "--base-ref", "--base-bin", "--pkg"), "--base-bin", "lockbench")
 		}

@@ -31,7 +31,7 @@ func topics() []topic {
 	return []topic{
 		{"The base", "base-ref fetch base-bin baseline"},
 		{"What to measure", "workload impl procs lock read-only slo"},
-		{"Go benchmarks", "bench pkg tags patience"},
+		{"Go benchmarks", "bench pkg tags patience changed-only measure-unchanged"},
 		{"The verdict", "budget metric threshold thresholds relative-to strict"},
 		{"Workers and their sections", "workers read-ratio hold think keys read-hold write-hold lines batch depth timeout background"},
 		{"Distributions and arrivals", "hold-dist write-hold-dist think-dist hold-mode key-dist rate arrival"},

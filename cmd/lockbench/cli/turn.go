@@ -15,6 +15,7 @@ type turn struct {
 	cmd     *cobra.Command
 	release func()
 	scratch string
+	atEnd   func() // removes what lies outside scratch
 }
 
 func (a *app) newTurn(cmd *cobra.Command) *turn { return &turn{app: a, cmd: cmd} }
@@ -46,6 +47,9 @@ func (t *turn) self(ctx context.Context) (runner.Binary, error) {
 }
 
 func (t *turn) end() {
+	if t.atEnd != nil {
+		t.atEnd()
+	}
 	if t.scratch != "" {
 		os.RemoveAll(t.scratch)
 	}

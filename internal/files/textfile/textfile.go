@@ -5,7 +5,9 @@ import (
 	"bufio"
 	"bytes"
 	"compress/gzip"
+	"fmt"
 	"io"
+	"os"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -13,7 +15,57 @@ import (
 
 // Decode returns r's text as UTF-8 without a byte-order mark. It recognizes
 // gzip, and UTF-16 with or without the mark. Other bytes pass unchanged.
-func Decode(r io.Reader) (io.Reader, error) {
+// Reading fails, with an error that says so, once the text is past limit bytes.
+func Decode(r io.Reader, limit int64) (io.Reader, error) {
+	text, err := decode(r)
+	return &limited{text, limit, limit}, err
+}
+
+// ReadAll returns all that Decode gives.
+func ReadAll(r io.Reader, limit int64) ([]byte, error) {
+	text, err := Decode(r, limit)
+	if err != nil {
+		return nil, err
+	}
+	return io.ReadAll(text)
+}
+
+// ReadFile is ReadAll for a file.
+func ReadFile(path string, limit int64) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return ReadAll(file, limit)
+}
+
+// A TooLargeError is that of a file past its limit.
+type TooLargeError struct{ limit int64 }
+
+func (e TooLargeError) Error() string {
+	size := fmt.Sprint(e.limit>>10, " KiB")
+	if e.limit >= 1<<20 {
+		size = fmt.Sprint(e.limit>>20, " MiB")
+	}
+	return "the file is larger than " + size + ", the limit for its kind once unpacked; check that it is the right file"
+}
+
+type limited struct {
+	text        io.Reader
+	limit, left int64
+}
+
+func (l *limited) Read(p []byte) (int, error) {
+	n, err := l.text.Read(p[:min(int64(len(p)), max(l.left, 0)+1)])
+	l.left -= int64(n)
+	if l.left < 0 {
+		return 0, TooLargeError{l.limit}
+	}
+	return n, err
+}
+
+func decode(r io.Reader) (io.Reader, error) {
 	text := bufio.NewReader(r)
 	if start, _ := text.Peek(2); bytes.Equal(start, []byte{0x1f, 0x8b}) {
 		unzipped, err := gzip.NewReader(text)

@@ -84,14 +84,7 @@ func Read(name string, r io.Reader) (Node, error) {
 var spacing = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ", "\u202f", " ", "\ufeff", "")
 
 func readText(r io.Reader) ([]byte, error) {
-	decoded, err := textfile.Decode(r)
-	if err != nil {
-		return nil, err
-	}
-	text, err := io.ReadAll(io.LimitReader(decoded, maxBytes+1))
-	if err == nil && len(text) > maxBytes {
-		err = fmt.Errorf("the file is larger than %d KiB; check that it is the right file", maxBytes>>10)
-	}
+	text, err := textfile.ReadAll(r, maxBytes)
 	return []byte(spacing.Replace(string(text))), err
 }
 
@@ -182,6 +175,9 @@ func withMerged(fields []Field, merged []Node, known []string) ([]Field, error) 
 	}
 	return fields, nil
 }
+
+// IsMapping reports whether n has Fields.
+func (n Node) IsMapping() bool { return n.yaml.Kind == yaml.MappingNode }
 
 // Items returns the elements of a list, or n alone if it is not one.
 func (n Node) Items() []Node {

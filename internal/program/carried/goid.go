@@ -2,7 +2,6 @@ package carried
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -13,7 +12,7 @@ import (
 	"golang.org/x/mod/modfile"
 
 	"github.com/lockbench/lockbench/internal/files/embedded"
-	"github.com/lockbench/lockbench/internal/program/modules"
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 )
 
 // GoidPath is the module through which a lock learns who its owner is.
@@ -79,14 +78,10 @@ func downloadGoid(ctx context.Context, scratch string) (string, error) {
 		return "", err
 	}
 	// An empty GOFLAGS would let `go env -w` have its say.
-	out, err := modules.Go(ctx, dir, []string{"GOWORK=off", "GOFLAGS=-mod=mod"}, "mod", "download", "-json", GoidPath)
-	var module struct{ Dir, Error string }
-	malformed := json.Unmarshal(out, &module)
-	switch {
-	case module.Error != "":
-		return "", errors.New(module.Error)
-	case err != nil:
+	goTool := gocmd.In(dir).With("GOWORK=off", "GOFLAGS=-mod=mod")
+	_, err = goTool.Run(ctx, "mod", "download", GoidPath)
+	if err != nil {
 		return "", err
 	}
-	return module.Dir, malformed
+	return goTool.Run(ctx, "list", "-m", "-f", "{{.Dir}}", GoidPath)
 }

@@ -4,16 +4,19 @@ import (
 	"context"
 	"crypto/sha256"
 	"debug/buildinfo"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
+	"runtime"
 	"runtime/debug"
 	"slices"
-	"strings"
 
+	"golang.org/x/sync/errgroup"
+
+	"github.com/lockbench/lockbench/internal/program/gocmd"
+	"github.com/lockbench/lockbench/internal/program/layout"
 	"github.com/lockbench/lockbench/internal/system/tool"
 )
 
@@ -23,8 +26,8 @@ type Builder struct {
 	Unhooked error
 
 	plain, hooked command
+	env           gocmd.Env
 	dir           string
-	goroot        string
 	built         int
 }
 
@@ -35,30 +38,26 @@ type command struct {
 
 // NewBuilder readies `go test -c` with some flags, in a new folder within scratch.
 func NewBuilder(ctx context.Context, goTool tool.Tool, flags []string, scratch string) (*Builder, error) {
-	dir, err := os.MkdirTemp(scratch, "build")
+	// Not MkdirTemp, whose names differ in length: a program's path moves its stack.
+	b := &Builder{plain: command{goTool, flags}}
+	err := os.ErrExist
+	for n := 0; errors.Is(err, os.ErrExist); n++ {
+		b.dir = filepath.Join(scratch, fmt.Sprintf("build%04d", n))
+		err = os.Mkdir(b.dir, 0o777)
+	}
 	if err != nil {
 		return nil, err
 	}
-	text, err := goTool.Run(ctx, "env", "-json", "GOROOT", "GOMODCACHE", "GOFLAGS")
+	b.env, err = gocmd.ReadEnv(ctx, goTool)
 	if err != nil {
 		return nil, err
 	}
-	var env goEnv
-	err = json.Unmarshal([]byte(text), &env)
-	if err != nil {
-		return nil, err
-	}
-	b := &Builder{plain: command{goTool, flags}, dir: dir, goroot: env.GOROOT}
-	b.Unhooked = b.hook(env)
+	b.Unhooked = b.hook()
 	return b, nil
 }
 
-type goEnv struct{ GOROOT, GOMODCACHE, GOFLAGS string }
-
-type overlayFile struct{ Replace map[string]string }
-
-func (b *Builder) hook(env goEnv) error {
-	goroot, err := outOfModuleCache(env.GOROOT, env.GOMODCACHE, b.dir)
+func (b *Builder) hook() error {
+	goroot, goTool, err := b.env.OverlayableRoot(b.plain.Tool, b.dir)
 	if err != nil {
 		return err
 	}
@@ -66,42 +65,14 @@ func (b *Builder) hook(env goEnv) error {
 	if err != nil {
 		return err
 	}
-	overlay, err := b.plain.overlay(strings.Fields(env.GOFLAGS))
+	overlay, err := b.env.Overlay(b.plain.flags)
 	if err != nil {
 		return err
 	}
-	maps.Copy(overlay.Replace, hook)
-	text, err := json.Marshal(overlay)
-	if err != nil {
-		return err
-	}
-	path := filepath.Join(b.dir, "overlay.json")
-	b.hooked = command{b.plain.Tool, slices.Concat(b.plain.flags, []string{"-overlay=" + path})}
-	if goroot != env.GOROOT {
-		b.hooked.Tool = b.hooked.With("GOROOT="+goroot, "GOTOOLCHAIN=local")
-		b.hooked.Name = filepath.Join(env.GOROOT, "bin", "go")
-	}
-	return os.WriteFile(path, text, 0o666)
-}
-
-// overlay reads the one that c would use: that of the last such flag.
-func (c command) overlay(defaults []string) (overlayFile, error) {
-	overlay, flags := overlayFile{map[string]string{}}, slices.Concat(defaults, c.flags)
-	for _, flag := range slices.Backward(flags) {
-		path, found := strings.CutPrefix(strings.TrimLeft(flag, "-"), "overlay=")
-		if !found {
-			continue
-		}
-		if !filepath.IsAbs(path) {
-			path = filepath.Join(c.Dir, path)
-		}
-		text, err := os.ReadFile(path)
-		if err != nil {
-			return overlay, err
-		}
-		return overlay, json.Unmarshal(text, &overlay)
-	}
-	return overlay, nil
+	maps.Copy(overlay, hook)
+	flag, err := overlay.Save(b.dir)
+	b.hooked = command{goTool, slices.Concat(b.plain.flags, []string{flag})}
+	return err
 }
 
 // A Binary is the compiled tests of one package.
@@ -110,41 +81,74 @@ type Binary struct {
 	GoVersion string
 	Race      bool
 	Digest    string // of the file
+	Hooked    bool
+	Layouts   *layout.Recipe
 
-	path    string
-	goroots []string // the names under which stack traces can show the standard library
+	path   string
+	layout int // of path; 0 for the first build
+	env    gocmd.Env
 }
 
-// Build compiles one package's tests. A compiler's complaints are in the error, as it gave them.
-func (b *Builder) Build(ctx context.Context, p Package) (Binary, error) {
-	b.built++
-	binary := Binary{Package: p, path: filepath.Join(b.dir, fmt.Sprint(b.built, ".test.exe")), goroots: []string{b.goroot, filepath.Join(b.dir, "goroot")}}
-	err := b.compile(ctx, p, binary.path)
+// Build compiles the tests of some packages, several at a time. A compiler's complaints are in the error, as it gave them.
+func (b *Builder) Build(ctx context.Context, packages ...Package) ([]Binary, error) {
+	binaries := make([]Binary, len(packages))
+	var rest errgroup.Group
+	rest.SetLimit(runtime.GOMAXPROCS(0))
+	for i, p := range packages {
+		b.built++
+		binary := &binaries[i]
+		*binary = Binary{Package: p, path: filepath.Join(b.dir, fmt.Sprintf("%05d.test.exe", b.built))}
+		binary.env = b.env
+		if i > 0 {
+			rest.Go(func() error { return b.compile(ctx, binary) })
+			continue
+		}
+		// The first goes alone. It compiles what all of them share, and shows whether the hook fits.
+		err := b.compile(ctx, binary)
+		if err != nil && b.Unhooked == nil && blamesHook(err) {
+			b.Unhooked = errUnknownTesting
+			err = b.compile(ctx, binary)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return binaries, rest.Wait()
+}
+
+func (b *Builder) compile(ctx context.Context, binary *Binary) (err error) {
+	c := b.plain
+	binary.Hooked = b.Unhooked == nil
+	if binary.Hooked {
+		c = b.hooked
+	}
+	binary.Layouts, err = layout.Build(ctx, c.Tool, b.env, b.dir, []string{"test", "-c", "-vet=off"},
+		slices.Concat([]string{"-o", binary.path}, c.flags, []string{binary.ImportPath}))
 	if err != nil {
-		return binary, err
+		return err
 	}
 	info, infoErr := buildinfo.ReadFile(binary.path)
 	content, err := os.ReadFile(binary.path)
 	err = errors.Join(err, infoErr)
 	if err != nil {
-		return binary, err
+		return err
 	}
 	binary.GoVersion, binary.Race = info.GoVersion, slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 	binary.Digest = fmt.Sprintf("%.6x", sha256.Sum256(content))
-	return binary, nil
+	return nil
 }
 
-func (b *Builder) compile(ctx context.Context, p Package, out string) error {
-	run := func(c command) error {
-		_, err := c.Run(ctx, slices.Concat([]string{"test", "-c", "-vet=off", "-buildvcs=false", "-o", out}, c.flags, []string{p.ImportPath})...)
-		return err
+// InLayout returns b linked in a layout, counted from 1. Where that cannot be done it returns b, whose Layout is 0.
+func (b Binary) InLayout(ctx context.Context, number int) (_ Binary, err error) {
+	if b.Layouts.Cannot == "" {
+		b.layout = number
+		b.path, err = b.Layouts.Linked(ctx, number)
 	}
-	if b.Unhooked == nil {
-		err := run(b.hooked)
-		if err == nil || !strings.Contains(err.Error(), "\n# testing\n") {
-			return err
-		}
-		b.Unhooked = errUnknownTesting
-	}
-	return run(b.plain)
+	return b, err
 }
+
+// Layout returns the number that InLayout gave b.
+func (b Binary) Layout() int { return b.layout }
+
+// Content returns the file.
+func (b Binary) Content() ([]byte, error) { return os.ReadFile(b.path) }

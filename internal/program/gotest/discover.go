@@ -3,6 +3,7 @@ package gotest
 import (
 	"cmp"
 	"context"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -16,6 +17,7 @@ type Benchmark struct {
 	Failure *Failure
 	// AfterSiblings is its time for an iteration after other sub-benchmarks of its function had run, or 0.
 	AfterSiblings float64
+	Units         []string // of what it reports beside its time and allocations
 }
 
 // Discover runs what pattern matches for a moment, since only that shows the sub-benchmarks.
@@ -36,13 +38,13 @@ func (b Binary) Discover(ctx context.Context, pattern Pattern, procs int, limit 
 
 func (b Binary) discoverIn(ctx context.Context, function string, pattern Pattern, procs int, limit time.Duration) (found []Benchmark, err error) {
 	var skips []string
-	for _, other := range b.Functions {
-		if other != function && pattern.Enters(other) {
+	for _, other := range slices.Sorted(maps.Keys(b.code)) {
+		if other != function && hasPrefix(other, []string{"Benchmark"}) && pattern.Enters(other) {
 			skips = append(skips, exactly(other))
 		}
 	}
 	for {
-		end, err := b.execute(ctx, procs, limit, nil,
+		end, err := b.execute(ctx, procs, limit, []string{"LOCKBENCH_FILES=" + b.filesLog()},
 			"-test.bench="+pattern.text, "-test.skip="+strings.Join(skips, "|"), "-test.benchtime=1ms", "-test.benchmem", "-test.v=test2json")
 		if err != nil {
 			return nil, err
@@ -82,8 +84,9 @@ func readFrames(frames []frame) (finished []Benchmark, running string, completed
 			completed = true
 		case running == "":
 		case f.text == resultFrame:
-			benchmark := Benchmark{Name: running}
-			if result, found := parseResult(f.remark, 0); found && len(finished) > 0 {
+			result, found := parseResult(f.remark, 0)
+			benchmark := Benchmark{Name: running, Units: slices.Sorted(maps.Keys(result.Metrics))}
+			if found && len(finished) > 0 {
 				benchmark.AfterSiblings = float64(result.Timed) / float64(result.Iterations)
 			}
 			finished, running = append(finished, benchmark), ""

@@ -4,13 +4,16 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 	"github.com/lockbench/lockbench/internal/system/tool"
+	"github.com/lockbench/lockbench/internal/testkit/must"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -25,11 +28,11 @@ func build(t *testing.T, goTool tool.Tool) Binary {
 	if err != nil {
 		t.Fatal(err)
 	}
-	binary, err := builder.Build(t.Context(), packages[0])
+	binaries, err := builder.Build(t.Context(), packages[0])
 	if err != nil || builder.Unhooked != nil {
 		t.Fatal(err, builder.Unhooked)
 	}
-	return binary
+	return binaries[0]
 }
 
 func run(t *testing.T, binary Binary, name string, pace results.Pace) Outcome {
@@ -43,7 +46,7 @@ func run(t *testing.T, binary Binary, name string, pace results.Pace) Outcome {
 
 func TestTrials(t *testing.T) {
 	t.Parallel()
-	binary := build(t, tool.Tool{Name: "go"})
+	binary := build(t, gocmd.In(""))
 	t.Run("CPU time leaves out the set-up", func(t *testing.T) {
 		got := run(t, binary, "BenchmarkSleepAfterWork", results.Pace{Iterations: 1})
 		if got.CPU > got.ProcessCPU/4 || got.CPU == 0 && runtime.GOOS != "windows" {
@@ -57,11 +60,48 @@ func TestTrials(t *testing.T) {
 		}
 	})
 	t.Run("the warm-up comes first and is not counted", func(t *testing.T) {
-		for _, name := range []string{"BenchmarkCalls/n", "BenchmarkCalls/loop"} {
-			got := run(t, binary, name, results.Pace{Iterations: 100, Warmup: 30})
-			if got.Iterations != 100 || got.Metrics["first"] != 30 {
-				t.Errorf("%s: %+v", name, got.Result)
+		got := run(t, binary, "BenchmarkCalls/n", results.Pace{Iterations: 100, Warmup: 30})
+		if got.Iterations != 100 || got.Metrics["calls"] != 3 || got.Metrics["all"] != 1+30+100 || got.CalledOnce {
+			t.Errorf("%+v", got.Result)
+		}
+	})
+	t.Run("a benchmark with b.Loop is called once", func(t *testing.T) {
+		got := run(t, binary, "BenchmarkCalls/loop", results.Pace{Iterations: 100, Warmup: 30})
+		if got.Iterations != 100 || got.Metrics["calls"] != 1 || got.Metrics["all"] != 100 || !got.CalledOnce {
+			t.Errorf("%+v", got.Result)
+		}
+	})
+	t.Run("the wait for locks is that of the timed part", func(t *testing.T) {
+		waits, idle := run(t, binary, "BenchmarkWaits/timed", results.Pace{Iterations: 2}), run(t, binary, "BenchmarkWaits/in-set-up", results.Pace{Iterations: 2})
+		if *waits.LockWait < 200*time.Millisecond || *idle.LockWait > *waits.LockWait/10 { // 128 goroutines wait 10 ms each, and the runtime samples them
+			t.Errorf("%v in the timed part, and %v after a set-up", *waits.LockWait, *idle.LockWait)
+		}
+	})
+	t.Run("layouts move code, variables and the heap", func(t *testing.T) {
+		seen := map[string]map[float64]bool{"function": {}, "variable": {}, "object": {}}
+		for number := 1; number <= 4; number++ {
+			got := run(t, must.Get(binary.InLayout(t.Context(), number)), "BenchmarkAddresses", results.Pace{Iterations: 1})
+			for unit := range seen {
+				seen[unit][got.Metrics[unit]] = true
 			}
+			if runtime.GOARCH == "amd64" && int(got.Metrics["function"])%64 != 0 {
+				t.Errorf("a function starts at %v", got.Metrics["function"])
+			}
+		}
+		for unit, places := range seen {
+			if len(places) < 2 {
+				t.Errorf("a %s is always at %v", unit, places)
+			}
+		}
+	})
+	t.Run("the files that it reads are known, also those of its start", func(t *testing.T) {
+		must.Get(binary.Discover(t.Context(), must.Get(ParsePattern("OwnTime")), 1, time.Minute))
+		if in := binary.Inputs(); in.Unknown || !slices.Contains(in.Opened, filepath.Join(binary.Dir, "go.mod")) {
+			t.Errorf("%+v", in)
+		}
+		must.Get(binary.Discover(t.Context(), must.Get(ParsePattern("Starts")), 1, time.Minute))
+		if !binary.Inputs().Unknown {
+			t.Error("a process that it starts leaves no doubt")
 		}
 	})
 	t.Run("RunParallel hands out 100 µs of work at a time", func(t *testing.T) {
@@ -98,7 +138,7 @@ func TestTrials(t *testing.T) {
 
 func TestAToolchainInTheModuleCacheIsHookedToo(t *testing.T) {
 	t.Parallel()
-	goTool, cache := tool.Tool{Name: "go"}, t.TempDir()
+	goTool, cache := gocmd.In(""), t.TempDir()
 	goroot, err := goTool.Run(t.Context(), "env", "GOROOT")
 	if err != nil {
 		t.Fatal(err)
@@ -161,5 +201,29 @@ func TestATranscriptKeepsTheDeathAndLittleElse(t *testing.T) {
 	}
 	if text := output.String(); !strings.Contains(text, "panic: boom") || len(text) > 2*mostKept {
 		t.Errorf("%d bytes, which begin %.200q", len(text), text)
+	}
+}
+
+func TestOnlyABenchmarksOwnCodeChangesItsDigest(t *testing.T) {
+	const before = `package m
+const size = 10
+type table struct{}
+func (table) fill() { _ = size }
+func BenchmarkA(b *B) { table{}.fill() }
+func BenchmarkB(b *B) { other(1) }
+func other(int) {}`
+	digest := func(text string) string {
+		p := Package{Dir: t.TempDir(), code: testCode{}}
+		must.Do(os.WriteFile(filepath.Join(p.Dir, "m_test.go"), []byte(text), 0o666))
+		must.Do(p.read([]string{"m_test.go"}, []string{"Benchmark"}))
+		return p.CodeDigest("BenchmarkA/sub")
+	}
+	for edit, differs := range map[[2]string]bool{
+		{"= 10", "= 11"}: true, {"_ = size", "_ = -size"}: true, {"other(1)", "other(2)"}: false, {"{ table{}", "{ // why\n\n table{}"}: false,
+		{"func other", "func init() { println() }\nfunc other"}: true,
+	} {
+		if got := digest(before) != digest(strings.Replace(before, edit[0], edit[1], 1)); got != differs {
+			t.Errorf("%q: differs is %v", edit, got)
+		}
 	}
 }

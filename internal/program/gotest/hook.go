@@ -4,35 +4,39 @@ import (
 	"embed"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
-	"runtime"
 	"strings"
+
+	"github.com/lockbench/lockbench/internal/program/gocmd"
+	"github.com/lockbench/lockbench/internal/program/layout"
 )
 
-// The hook is a few calls added to package testing, for what its output does not give: the
-// CPU time while the timer ran, and a warm-up. See hook/hook.go.txt.
+// The hook is a few calls added to package testing, for what its output does not give: the CPU time and
+// the wait for locks while the timer ran, a warm-up, profiles, and the files that were read. See the folder hook.
 //
-//go:embed hook/*.go.txt
+//go:embed hook
 var hookFiles embed.FS
 
 // hookCalls say where the calls go. Each stays on its line.
 var hookCalls = []struct{ at, becomes string }{
-	{`func \(b \*B\) runN\(n int\) \{`, "$0 b.lockbenchBegin();"},
+	{`func \(b \*B\) runN\(n int\) \{`, "$0 b.lockbenchBegin(); defer b.lockbenchEnd();"},
+	{`\tb\.runN\(b\.benchTime\.n\)`, "b.lockbenchWarm(); $0"},
 	{`\tb\.start = `, "b.lockbenchStart(); $0"},
 	{`\tb\.duration \+= .*\)`, "$0; b.lockbenchStop()"},
 	{`\tb\.duration = 0`, "$0; b.lockbenchReset()"},
 	{`\tnumProcs := b\.parallelism .*\)`, "$0; lockbench.goroutines = numProcs"},
 	{`\tb\.result = BenchmarkResult\{`, "b.lockbenchReport(); $0"},
+	{`\tvar bs \[\]InternalBenchmark`, "benchmarks = lockbenchChoose(benchmarks); $0"},
 }
 
 var errUnknownTesting = errors.New("its package testing is not as lockbench knows it")
 
 // stageHook writes the hook into dir, and returns the files of goroot that it replaces or adds.
-func stageHook(goroot, dir string) (overlay map[string]string, err error) {
-	testing := filepath.Join(goroot, "src", "testing")
-	source, err := os.ReadFile(filepath.Join(testing, "benchmark.go"))
+func stageHook(goroot, dir string) (gocmd.Overlay, error) {
+	source, err := os.ReadFile(filepath.Join(goroot, "src", "testing", "benchmark.go"))
 	if err != nil {
 		return nil, err
 	}
@@ -43,37 +47,26 @@ func stageHook(goroot, dir string) (overlay map[string]string, err error) {
 		}
 		source = at.ReplaceAll(source, []byte(call.becomes))
 	}
-	files := map[string][]byte{"benchmark.go": source}
-	entries, err := hookFiles.ReadDir("hook")
-	if err != nil {
-		return nil, err
-	}
-	for _, entry := range entries {
-		files["lockbench_"+strings.TrimSuffix(entry.Name(), ".txt")], err = hookFiles.ReadFile("hook/" + entry.Name())
-		if err != nil {
-			return nil, err
+	files := map[string][]byte{"testing/benchmark.go": source, layout.PaddingPackage + "/padding.go": layout.PaddingSource(0)}
+	for pattern, prefix := range map[string]string{"hook/*.txt": "testing/lockbench_", "hook/files/*.txt": "internal/lockbenchfiles/"} {
+		names, _ := fs.Glob(hookFiles, pattern) // the patterns are well formed
+		for _, name := range names {
+			files[prefix+strings.TrimSuffix(filepath.Base(name), ".txt")], err = hookFiles.ReadFile(name)
+			if err != nil {
+				return nil, err
+			}
 		}
 	}
-	overlay = map[string]string{}
+	overlay := gocmd.Overlay{}
 	for name, text := range files {
-		overlay[filepath.Join(testing, name)] = filepath.Join(dir, name)
-		err = errors.Join(err, os.WriteFile(filepath.Join(dir, name), text, 0o666))
+		backing := filepath.Join(dir, fmt.Sprint(len(overlay), filepath.Base(name)))
+		overlay[filepath.Join(goroot, "src", name)] = backing
+		err = errors.Join(err, os.WriteFile(backing, text, 0o666))
 	}
 	return overlay, err
 }
 
-// outOfModuleCache returns a name for goroot that an overlay may use. The go command refuses to
-// overlay what is in the module cache, where it keeps the toolchains that it downloads.
-func outOfModuleCache(goroot, moduleCache, dir string) (string, error) {
-	relative, err := filepath.Rel(moduleCache, goroot)
-	outside := err != nil || !filepath.IsLocal(relative)
-	if outside {
-		return goroot, nil
-	}
-	link := filepath.Join(dir, "goroot")
-	err = os.Symlink(goroot, link)
-	if err != nil && runtime.GOOS == "windows" {
-		return "", fmt.Errorf("it is in the module cache, and only Developer Mode allows a link to it: %w", err)
-	}
-	return link, err
+// blamesHook reports whether a compiler's complaint is about one of the hook's packages.
+func blamesHook(err error) bool {
+	return strings.Contains(err.Error(), "\n# testing\n") || strings.Contains(err.Error(), "internal/lockbench")
 }

@@ -1,7 +1,9 @@
 package gotest
 
 import (
+	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"github.com/lockbench/lockbench/results"
@@ -13,6 +15,8 @@ type Sizing struct {
 	Failure *Failure
 	// Once is how long the timer runs for a single iteration.
 	Once time.Duration
+	// Window is what the pace is meant to fill, which a set-up may have lengthened.
+	Window time.Duration
 }
 
 const (
@@ -39,6 +43,7 @@ func size(run func(Job) (Outcome, error), job Job, window, warmup time.Duration)
 	sizing := Sizing{Once: s.last.Timed}
 	setUp := s.timedSetUp(window)
 	window = max(window, min(dilution*setUp, goTestWindow), 2*setUp)
+	sizing.Window = window
 	for s.sound() {
 		enough := forEveryGoroutine(iterationsFor(window, setUp, s.last.Result), s.last.Result, job.Procs)
 		// A number that is far from the last is tried first. A benchmark may also set its own.
@@ -133,9 +138,26 @@ func paceFor(iterations int64, last Outcome, window, warmup time.Duration) resul
 	const slowSetUp = 200 * time.Millisecond
 	scale, untimed := float64(iterations)/float64(last.Iterations), max(0, last.Span-last.Loop)
 	pace := results.Pace{Iterations: iterations, NSPerOp: float64(last.Timed) / float64(last.Iterations)}
-	if untimed < max(window, slowSetUp) {
+	if untimed < max(window, slowSetUp) && !last.CalledOnce {
 		pace.Warmup = min(int64(float64(iterations)*float64(warmup)/float64(window)), mostIterations)
 	}
 	pace.Span = untimed + time.Duration(float64(last.Loop)*scale*(1+float64(pace.Warmup)/float64(iterations)))
+	return pace
+}
+
+// Shared returns the one pace for all sides of a comparison. It is that of the slowest, so that none outlasts its window.
+// But a side whose timer includes a set-up gets the iterations that dilute it, as far as the others can do them in as long.
+func Shared(sides []Sizing) results.Pace {
+	lead := slices.MaxFunc(sides, func(a, b Sizing) int {
+		return cmp.Or(cmp.Compare(a.TimedSetUp, b.TimedSetUp), cmp.Compare(b.Iterations, a.Iterations))
+	})
+	pace := lead.Pace
+	for _, side := range sides {
+		stretch := max(1, float64(lead.Window)/float64(max(side.Window, 1)))
+		if most := int64(float64(side.Iterations) * stretch); most < pace.Iterations {
+			pace.Iterations, pace.NSPerOp = most, side.NSPerOp
+			pace.Warmup, pace.Span = min(pace.Warmup, side.Warmup), max(pace.Span, time.Duration(float64(side.Span)*stretch))
+		}
+	}
 	return pace
 }

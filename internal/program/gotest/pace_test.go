@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/internal/testkit/must"
+	"github.com/lockbench/lockbench/results"
 )
 
 func TestOneDisturbanceDoesNotConfuseSetUpWithSlowIterations(t *testing.T) {
@@ -33,5 +34,18 @@ func TestOneDisturbanceDoesNotConfuseSetUpWithSlowIterations(t *testing.T) {
 				t.Errorf("%s, with run %d disturbed: %+v", name, disturbed, got.Pace)
 			}
 		}
+	}
+}
+
+func TestASideThatBuildsAnIndexDoesNotKeepTheOtherForHours(t *testing.T) {
+	const ms = time.Millisecond
+	scanning := Sizing{Window: 40 * ms, Pace: results.Pace{Iterations: 400, NSPerOp: 100e3, Span: 50 * ms}}
+	indexed := Sizing{Window: 400 * ms, Pace: results.Pace{Iterations: 38e6, NSPerOp: 10, Span: 410 * ms, TimedSetUp: 20 * ms}}
+	if got := Shared([]Sizing{indexed, scanning}); got.Iterations != 4000 || got.Span != 500*ms || got.TimedSetUp != 20*ms {
+		t.Errorf("%+v", got)
+	}
+	indexed.Window, indexed.TimedSetUp = 40*ms, 0
+	if got := Shared([]Sizing{indexed, scanning}); got != scanning.Pace {
+		t.Errorf("without a set-up: %+v", got)
 	}
 }

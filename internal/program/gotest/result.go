@@ -15,7 +15,9 @@ type Result struct {
 	Window time.Duration
 	// Timed is how long the timer ran, and Loop is from its first start to its last stop.
 	Timed, Loop time.Duration
-	CPU         time.Duration // while the timer ran; 0 if unknown
+	CPU         time.Duration  // while the timer ran; 0 if unknown
+	LockWait    *time.Duration // of all goroutines while the timer ran; nil if unknown
+	CalledOnce  bool           // as with b.Loop, so that it takes no warm-up
 	Allocs      uint64
 	Goroutines  int64              // of RunParallel; 0 without
 	Metrics     map[string]float64 // the others, by unit
@@ -56,6 +58,11 @@ func parseResult(line string, asked int64) (r Result, found bool) {
 	r.Allocs = uint64(take("lockbench-allocs", max(0, n*take("allocs/op", 0))))
 	r.Goroutines = int64(take("lockbench-goroutines", 0))
 	r.CPU = time.Duration(take("lockbench-cpu-ns", 0))
+	r.CalledOnce = take("lockbench-called-once", 0) > 0
+	wait := take("lockbench-wait-ns", -1)
+	if wait >= 0 {
+		r.LockWait = new(time.Duration(wait))
+	}
 	// Reading the CPU time takes some too, which shows if the timer stops in every iteration.
 	const timedPerStop = 20 * time.Microsecond
 	stops := take("lockbench-stops", 0)

@@ -25,6 +25,15 @@ type Job struct {
 	Limit time.Duration // after which it has hung
 }
 
+// A ProfileKind is one that package pprof knows.
+type ProfileKind string
+
+// The kinds of profile.
+const (
+	CPUProfile   ProfileKind = "cpu"
+	MutexProfile ProfileKind = "mutex"
+)
+
 // An Outcome has a Result or a Failure.
 type Outcome struct {
 	Result
@@ -34,8 +43,15 @@ type Outcome struct {
 }
 
 // Run runs a job in the package's folder. An error is an interruption, or a process that did not start.
-func (b Binary) Run(ctx context.Context, job Job) (Outcome, error) {
-	end, err := b.execute(ctx, job.Procs, job.Limit, []string{fmt.Sprintf("LOCKBENCH_PACE=%q %d %g", job.Name, job.Warmup, job.NSPerOp)},
+func (b Binary) Run(ctx context.Context, job Job) (Outcome, error) { return b.run(ctx, job) }
+
+// Profile is Run that also writes a profile of the timed part to path. A binary that is not Hooked writes none.
+func (b Binary) Profile(ctx context.Context, job Job, kind ProfileKind, path string) (Outcome, error) {
+	return b.run(ctx, job, "LOCKBENCH_PROFILE="+path, "LOCKBENCH_PROFILE_KIND="+string(kind))
+}
+
+func (b Binary) run(ctx context.Context, job Job, env ...string) (Outcome, error) {
+	end, err := b.execute(ctx, job.Procs, job.Limit, append(env, fmt.Sprintf("LOCKBENCH_PACE=%q %d %g", job.Name, job.Warmup, job.NSPerOp)),
 		"-test.bench="+exactly(job.Name), "-test.skip="+below(job.Name), "-test.benchmem", fmt.Sprintf("-test.benchtime=%dx", job.Iterations))
 	outcome := Outcome{Span: end.span, ProcessCPU: end.cpu}
 	if err != nil {
@@ -64,6 +80,10 @@ func (b Binary) execute(ctx context.Context, procs int, limit time.Duration, env
 	cmd := exec.CommandContext(ctx, b.path, append(flags, "-test.run=^$", "-test.cpu="+strconv.Itoa(procs))...)
 	cmd.Dir = b.Dir
 	cmd.Env = append(append(cmd.Environ(), env...), "GOMAXPROCS="+strconv.Itoa(procs), "GORACE=atexit_sleep_ms=0 "+os.Getenv("GORACE"))
+	cmd.Env = append(cmd.Env, "LOCKBENCH_LAYOUT="+strconv.Itoa(b.layout))
+	if b.external {
+		cmd.Env = append(cmd.Env, "LOCKBENCH_EXTERNAL=1")
+	}
 	cmd.Stdout, cmd.Stderr = end.output, end.output
 	cmd.SysProcAttr, cmd.WaitDelay = process.ChildAttributes(), time.Second
 	start := time.Now()

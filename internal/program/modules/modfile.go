@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"golang.org/x/mod/modfile"
+
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 )
 
 // writeModFile writes the main module's go.mod with the grafts, and its go.sum beside it.
@@ -43,7 +45,7 @@ func (s *Stage) writeModFile(to string) error {
 
 // writeWorkFile writes the workspace's go.work with the grafts, and its go.work.sum beside it.
 func (s *Stage) writeWorkFile(to string) error {
-	from := s.setup.workFile
+	from := s.setup.Workspace()
 	text, err := os.ReadFile(from)
 	if err != nil {
 		return err
@@ -54,12 +56,12 @@ func (s *Stage) writeWorkFile(to string) error {
 	}
 	var uses []*modfile.Use
 	for _, use := range file.Use {
-		uses = append(uses, &modfile.Use{Path: resolve(filepath.Dir(from), use.Path)})
+		uses = append(uses, &modfile.Use{Path: gocmd.Absolute(filepath.Dir(from), use.Path)})
 	}
 	var replacements []graft
 	for _, r := range file.Replace {
 		if r.New.Version == "" {
-			replacements = append(replacements, graft{path: r.Old.Path, version: r.Old.Version, dir: resolve(filepath.Dir(from), r.New.Path)})
+			replacements = append(replacements, graft{path: r.Old.Path, version: r.Old.Version, dir: gocmd.Absolute(filepath.Dir(from), r.New.Path)})
 		}
 	}
 	for _, g := range slices.Concat(replacements, s.grafts) {

@@ -2,13 +2,14 @@ package modules
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 )
 
 // A Stage gathers what a build should see in place of what is on disk.
@@ -20,7 +21,7 @@ import (
 type Stage struct {
 	setup   *Setup
 	scratch string
-	overlay map[string]string
+	overlay gocmd.Overlay
 	written int // files behind the overlay
 	grafts  []graft
 	flags   []string
@@ -40,12 +41,12 @@ func (s *Setup) NewStage(scratch string) (*Stage, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Stage{setup: s, scratch: scratch, overlay: map[string]string{}}, os.MkdirAll(scratch, 0o777)
+	return &Stage{setup: s, scratch: scratch, overlay: gocmd.Overlay{}}, os.MkdirAll(scratch, 0o777)
 }
 
 // Put gives a file its text. The file need not exist, and must be outside the module cache.
 func (s *Stage) Put(file string, text []byte) error {
-	if Within(s.onDisk(""), file) {
+	if gocmd.Within(s.onDisk(""), file) {
 		return write(file, text)
 	}
 	s.written++
@@ -118,7 +119,7 @@ func (s *Stage) Copy(d Dependency) (string, error) {
 func (s *Stage) Finish() (flags, env []string, err error) {
 	flags = s.flags
 	env = []string{"PWD=" + s.setup.Dir} // the overlay's paths keep any symbolic links in it
-	if s.setup.Vendor != "" && len(s.grafts) > 0 {
+	if s.setup.VendorFolder != "" && len(s.grafts) > 0 {
 		flags = append(flags, "-mod=readonly")
 		err = s.graftVendored()
 		if err != nil {
@@ -126,8 +127,8 @@ func (s *Stage) Finish() (flags, env []string, err error) {
 		}
 	}
 	switch {
-	case s.setup.Vendor != "" && len(s.grafts) == 0: // the go command writes nothing in this mode
-	case s.setup.workFile != "":
+	case s.setup.VendorFolder != "" && len(s.grafts) == 0: // the go command writes nothing in this mode
+	case s.setup.Workspace() != "":
 		file := filepath.Join(s.scratch, "go.work")
 		env = append(env, "GOWORK="+file)
 		err = s.writeWorkFile(file)
@@ -139,18 +140,14 @@ func (s *Stage) Finish() (flags, env []string, err error) {
 	if err != nil || len(s.overlay) == 0 {
 		return flags, env, err
 	}
-	text, err := json.Marshal(map[string]any{"Replace": s.overlay})
-	if err != nil {
-		return nil, nil, err
-	}
-	file := filepath.Join(s.scratch, "overlay.json")
-	return append(flags, "-overlay="+file), env, write(file, text)
+	flag, err := s.overlay.Save(s.scratch)
+	return append(flags, flag), env, err
 }
 
 // disguise makes the packages in dir record a folder that is the same in every run.
 // They are still compiled anew, but to the same bytes, so their importers stay cached.
 func (s *Stage) disguise(pattern, dir, stable string, compilerFlags ...string) {
-	trim := quote("-trimpath=" + dir + "=>" + stable)
+	trim := gocmd.JoinWords([]string{"-trimpath=" + dir + "=>" + stable})
 	s.flags = append(s.flags, "-gcflags="+pattern+"="+strings.Join(append(compilerFlags, trim), " "), "-asmflags="+pattern+"="+trim)
 }
 
@@ -159,15 +156,7 @@ func (s *Stage) onDisk(name string) string { return filepath.Join(s.scratch, "mo
 
 // virtual names a folder that is never made, in a place where no other user could make it.
 func (s *Stage) virtual(name string) string {
-	return filepath.Join(s.setup.buildCache, "lockbench", name)
-}
-
-// quote makes one word for the go command's lists of tool flags, which know no escapes.
-func quote(word string) string {
-	if strings.Contains(word, "'") {
-		return `"` + word + `"`
-	}
-	return "'" + word + "'"
+	return filepath.Join(s.setup.GOCACHE, "lockbench", name)
 }
 
 func write(file string, text []byte) error {

@@ -3,12 +3,12 @@ package recording
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"regexp"
 	"slices"
 
 	"github.com/lockbench/lockbench/internal/files/atomicfile"
@@ -16,9 +16,9 @@ import (
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 )
 
-var firstKey = regexp.MustCompile(`^\s*\{\s*"recording"\s*:`)
+const largestFile = 256 << 20
 
-// Is reports whether the file at path begins as a recording does. It reads only from a regular file, which can be read again.
+// Is reports whether the file at path has the key of a recording in its first object. It reads only from a regular file, which can be read again.
 func Is(path string) bool {
 	info, err := os.Stat(path)
 	if err != nil || !info.Mode().IsRegular() {
@@ -29,12 +29,21 @@ func Is(path string) bool {
 		return false
 	}
 	defer file.Close()
-	text, err := textfile.Decode(file)
+	text, err := textfile.Decode(file, largestFile)
 	if err != nil {
 		return false // whoever opens it says why
 	}
-	start, _ := io.ReadAll(io.LimitReader(text, 256))
-	return firstKey.Match(start)
+	decoder := json.NewDecoder(text)
+	opening, err := decoder.Token()
+	for err == nil && opening == json.Delim('{') && decoder.More() {
+		var key json.Token
+		key, err = decoder.Token()
+		if key == "recording" || key == "plan" { // the second is a result file's
+			return key == "recording"
+		}
+		err = cmp.Or(err, decoder.Decode(new(json.RawMessage)))
+	}
+	return false
 }
 
 // Open reads a recording.
@@ -53,11 +62,7 @@ func Open(path string) (*recfile.File, error) {
 
 // Read checks what it reads.
 func Read(r io.Reader) (*recfile.File, error) {
-	r, err := textfile.Decode(r)
-	if err != nil {
-		return nil, err
-	}
-	text, err := io.ReadAll(r)
+	text, err := textfile.ReadAll(r, largestFile)
 	if err != nil {
 		return nil, err
 	}

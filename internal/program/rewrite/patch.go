@@ -23,7 +23,7 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	"github.com/lockbench/lockbench/internal/program/carried"
-	"github.com/lockbench/lockbench/internal/program/modules"
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 )
 
 // patchFolder is where a patch puts the lock's source.
@@ -84,13 +84,13 @@ func (c *Change) carry(ctx context.Context, files texts) (string, error) {
 	}
 	// A patch reaches nothing above its folder. Without go.mod, or with vendor/ to keep in step, goid comes as a copy.
 	root := module.Dir
-	if modules.Within(root, setup.Dir) {
+	if gocmd.Within(root, setup.Dir) {
 		root = setup.Dir
 	}
 	to := carried.Destination{
 		Prefix:   path.Join(module.Path, filepath.ToSlash(strings.TrimPrefix(root, module.Dir)), patchFolder),
 		Language: "go" + module.GoVersion,
-		OwnGoid:  root != module.Dir || setup.Vendor != "",
+		OwnGoid:  root != module.Dir || setup.VendorFolder != "",
 	}
 	cargo, usesGoid, err := c.cargo(ctx, "", to)
 	if err != nil {

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	"github.com/lockbench/lockbench/internal/program/carried"
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 	"github.com/lockbench/lockbench/internal/program/modules"
 )
 
@@ -106,19 +107,19 @@ func (c *Change) Restore(message string) string {
 // IsCarried reports whether a path in a stack trace is that of lock code which Stage added.
 func (c *Change) IsCarried(path string) bool {
 	return strings.HasPrefix(path, stagedPrefix+"/") || // as -trimpath has it
-		slices.ContainsFunc(c.injected, func(dir string) bool { return modules.Within(dir, filepath.FromSlash(path)) })
+		slices.ContainsFunc(c.injected, func(dir string) bool { return gocmd.Within(dir, filepath.FromSlash(path)) })
 }
 
 // cargo returns the packages of lockbench's own that the changed program imports.
 func (c *Change) cargo(ctx context.Context, scratch string, to carried.Destination) (cargo carried.Packages, usesGoid bool, err error) {
 	if c.probing != nil {
-		cargo, err = c.probing.cargo(c.program.Setup.Toolchain)
+		cargo, err = c.probing.cargo(c.program.Setup.Version())
 		return cargo, false, err
 	}
 	t := c.target
 	cargo = carried.Packages{}
 	if t.carried() {
-		err = carried.CheckToolchain(c.program.Setup.Toolchain)
+		err = carried.CheckToolchain(c.program.Setup.Version())
 		if err != nil {
 			return nil, false, &CannotServe{t.Name, "its source " + err.Error()}
 		}

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lockbench/lockbench/internal/program/modules"
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 	"github.com/lockbench/lockbench/internal/testkit/must"
 )
 
@@ -78,7 +78,7 @@ func TestACompileErrorNamesTheUsersFile(t *testing.T) {
 	change := swap(t, load(t, dir, "."), "rwmutex", []string{"mu"})
 	flags, env, err := change.Stage(t.Context(), t.TempDir())
 	must.Do(err)
-	_, err = modules.Go(t.Context(), dir, env, append([]string{"build"}, flags...)...)
+	_, err = gocmd.In(dir).With(env...).Run(t.Context(), append([]string{"build"}, flags...)...)
 	wantError(t, err, "overflows")
 	got := change.Restore(fmt.Sprint(err))
 	if !strings.Contains(got, "\n"+filepath.Join(dir, "m.go")+":4:") {

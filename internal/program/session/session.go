@@ -15,6 +15,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 	"github.com/lockbench/lockbench/internal/program/gotest"
 	"github.com/lockbench/lockbench/internal/program/locks"
 	"github.com/lockbench/lockbench/internal/program/probe"
@@ -23,7 +24,6 @@ import (
 	"github.com/lockbench/lockbench/internal/program/rewrite"
 	"github.com/lockbench/lockbench/internal/program/suite"
 	"github.com/lockbench/lockbench/internal/system/process"
-	"github.com/lockbench/lockbench/internal/system/tool"
 )
 
 // A Build is the binaries of one recording: a main package, or the tests of some packages.
@@ -64,7 +64,7 @@ func Compile(ctx context.Context, program *locks.Program, chosen []locks.Lock, s
 	for i := range b.Binaries {
 		binary := &b.Binaries[i]
 		binary.Path = filepath.Join(scratch, fmt.Sprint(i), filepath.Base(binary.Package)+process.ExecutableSuffix)
-		_, err := tool.Tool{Name: "go", Env: env}.Run(ctx, slices.Concat(verb, []string{"-buildvcs=false", "-o", binary.Path}, flags, gotest.TagFlags(subject.Tags), []string{binary.Package})...)
+		_, err := gocmd.In("").With(env...).Run(ctx, slices.Concat(verb, []string{"-buildvcs=false", "-o", binary.Path}, flags, gocmd.TagFlags(subject.Tags), []string{binary.Package})...)
 		if err != nil {
 			return nil, errors.Join(ctx.Err(), errors.New("the program does not build with the probe; leave out the lock at fault by naming the others with --lock:\n"+b.change.Restore(err.Error())))
 		}
@@ -80,7 +80,7 @@ func (b *Build) plan(ctx context.Context, patterns []string) (binaries []Binary,
 	if err != nil {
 		return nil, err
 	}
-	flags, where := slices.Concat(source.Flags, gotest.TagFlags(b.subject.Tags)), strings.Join(patterns, " ")
+	flags, where := slices.Concat(source.Flags, gocmd.TagFlags(b.subject.Tags)), strings.Join(patterns, " ")
 	if !b.isOfTests() {
 		text, err := source.Go.Run(ctx, slices.Concat([]string{"list", "-buildvcs=false", "-f", `{{if eq .Name "main"}}{{.ImportPath}}{{end}}`}, flags, []string{"--"}, patterns)...)
 		mains := strings.Fields(text)

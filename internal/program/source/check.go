@@ -132,7 +132,7 @@ func (p *Program) parse(files map[string]*File) error {
 
 func (p *Program) checkPackage(pkg *packages.Package, files map[string]*File) (err error) {
 	config := types.Config{
-		Importer: importer{pkg}, Sizes: types.SizesFor("gc", p.Setup.Arch),
+		Importer: importer{pkg}, Sizes: types.SizesFor("gc", p.Setup.GOARCH),
 		FakeImportC: true, IgnoreFuncBodies: true,
 		Error: func(error) {}, // go on after the first
 	}

@@ -15,6 +15,7 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 	"github.com/lockbench/lockbench/internal/program/modules"
 )
 
@@ -56,7 +57,8 @@ func Load(ctx context.Context, q Query) (*Program, error) {
 		return nil, err
 	}
 	p := &Program{Query: q, Setup: setup, Fset: token.NewFileSet(), byToken: map[*token.File]*File{}}
-	p.Packages, err = p.list(ctx, true, q.Patterns...)
+	patterns, _ := setup.Cover(q.Patterns)
+	p.Packages, err = p.list(ctx, true, patterns...)
 	if err != nil {
 		return nil, err
 	}
@@ -105,9 +107,7 @@ func (p *Program) list(ctx context.Context, tests bool, patterns ...string) ([]*
 	if err != nil {
 		return nil, err
 	}
-	if p.Query.Tags != "" {
-		flags = append(flags, "-tags="+p.Query.Tags)
-	}
+	flags = append(flags, gocmd.TagFlags(p.Query.Tags)...)
 	roots, err := packages.Load(&packages.Config{
 		Context: ctx, Dir: p.Setup.Dir, Tests: tests, BuildFlags: flags,
 		Env: slices.Concat(os.Environ(), env, []string{"GOPACKAGESDRIVER=off"}),

@@ -21,7 +21,7 @@ func (s *Suite) CheckFound(ctx context.Context) error {
 	case len(s.Skipped) > 0:
 		return fmt.Errorf("every benchmark that matches %q skips, so there is nothing to measure\n%s", s.Pattern, strings.Join(results.DescribeSkipped(s.Skipped), "\n"))
 	case len(s.packages) == 0:
-		return fmt.Errorf("%s has no benchmarks; name their packages with --pkg, and their build tags with --tags", where)
+		return errors.New(strings.Join(append([]string{where + " has no benchmarks; name their packages with --pkg, and their build tags with --tags"}, s.Notes...), "\n"))
 	}
 	names, err := s.existing(ctx)
 	if err != nil {

@@ -10,9 +10,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/program/gocmd"
 	"github.com/lockbench/lockbench/internal/program/gotest"
 	"github.com/lockbench/lockbench/internal/program/modules"
 	"github.com/lockbench/lockbench/internal/system/tool"
+	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -34,6 +36,7 @@ type Request struct {
 type Source struct {
 	Go       tool.Tool
 	Flags    []string // for the go command, where no lock is swapped
+	Root     string   // the top of its tree, where two are compared
 	Packages []string // in place of the request's, if they go by other names here
 	// Prepare, if not nil, runs before packages are built, and returns flags for that.
 	Prepare func(ctx context.Context, tags string, packages []gotest.Package) ([]string, error)
@@ -41,7 +44,7 @@ type Source struct {
 
 // WorkingTree is the code around the current folder. The go command gets copies of its lists of sums, which it may add to.
 func WorkingTree(ctx context.Context, scratch string) (Source, error) {
-	source := Source{Go: tool.Tool{Name: "go"}}
+	source := Source{Go: gocmd.In("")}
 	setup, err := modules.Inspect(ctx, ".")
 	if err != nil {
 		return source, err
@@ -62,7 +65,14 @@ type Suite struct {
 	GoVersion string
 	Race      bool
 	Warnings  []string
+	// Units are those that some benchmark reports beside its time and allocations.
+	Units []string
+	// Unchanged are the packages that OpenBase found the same on both sides.
+	Unchanged []string
+	// Notes say what a verdict on s does not cover.
+	Notes []string
 
+	asked         Request // with its Packages as they were given
 	source        Source
 	scratch       string
 	packages      []gotest.Package // all that have benchmarks
@@ -75,36 +85,21 @@ type Suite struct {
 
 // A variant is the user's code with one choice of lock.
 type variant struct {
-	binaries map[string]gotest.Binary // by import path
+	binaries map[string]gotest.Binary // by the name of the package
 	stack    stackReader
 }
 
 // Open builds the benchmarks that the request names, in scratch, and finds their cells. There may be none.
 func Open(ctx context.Context, request Request, source Source, scratch string) (*Suite, error) {
-	s := &Suite{
-		Request: request, source: source, scratch: scratch,
-		variants: map[string]*variant{}, paces: map[string]results.Pace{}, failures: map[string]*gotest.Failure{}, afterSiblings: map[string]float64{},
+	s, err := list(ctx, request, source, scratch)
+	if err != nil || len(s.chosen()) == 0 {
+		return s, err
 	}
-	if source.Packages != nil {
-		s.Packages = source.Packages
-	}
-	var err error
-	s.packages, s.absent, err = gotest.List(ctx, source.Go, slices.Concat(source.Flags, gotest.TagFlags(s.Tags)), s.Packages, "Benchmark")
+	flags, err := s.prepare(ctx)
 	if err != nil {
 		return nil, err
 	}
-	chosen := s.chosen()
-	if len(chosen) == 0 {
-		return s, nil
-	}
-	var flags []string
-	if source.Prepare != nil {
-		flags, err = source.Prepare(ctx, s.Tags, chosen)
-		if err != nil {
-			return nil, err
-		}
-	}
-	original, err := s.build(ctx, source.Go, slices.Concat(source.Flags, flags), chosen)
+	original, err := s.build(ctx, source.Go, flags, s.chosen())
 	if err != nil {
 		return nil, err
 	}
@@ -112,32 +107,80 @@ func Open(ctx context.Context, request Request, source Source, scratch string) (
 	return s, s.discover(ctx)
 }
 
+// list returns a suite that knows its packages, and has built nothing.
+func list(ctx context.Context, request Request, source Source, scratch string) (*Suite, error) {
+	s := &Suite{
+		Request: request, asked: request, source: source, scratch: scratch,
+		variants: map[string]*variant{}, paces: map[string]results.Pace{}, failures: map[string]*gotest.Failure{}, afterSiblings: map[string]float64{},
+	}
+	if source.Packages != nil {
+		s.Packages = source.Packages
+	}
+	env, err := gocmd.ReadEnv(ctx, source.Go)
+	if err != nil {
+		return nil, err
+	}
+	patterns, leftOut := env.Cover(s.Packages)
+	leftOut = slices.DeleteFunc(leftOut, func(dir string) bool { return !gotest.HasBenchmarks(filepath.Join(env.Dir, dir)) })
+	if len(leftOut) > 0 {
+		s.Notes = append(s.Notes, fmt.Sprintf("The benchmarks in %s belong to another module, and were not measured. Run lockbench there too, "+
+			"or with a go.work that uses it, name it in --pkg.", units.List(leftOut)))
+	}
+	s.packages, s.absent, err = gotest.List(ctx, source.Go, s.listFlags(), patterns, "Benchmark")
+	return s, err
+}
+
+func (s *Suite) listFlags() []string { return slices.Concat(s.source.Flags, gocmd.TagFlags(s.Tags)) }
+
+// prepare returns the flags for building the chosen packages as they are.
+func (s *Suite) prepare(ctx context.Context) ([]string, error) {
+	if s.source.Prepare == nil {
+		return s.source.Flags, nil
+	}
+	flags, err := s.source.Prepare(ctx, s.Tags, s.chosen())
+	return slices.Concat(s.source.Flags, flags), err
+}
+
+func (s *Suite) original(name string) gotest.Binary {
+	return s.variants[results.Original].binaries[name]
+}
+
 func (s *Suite) chosen() []gotest.Package {
 	return slices.DeleteFunc(slices.Clone(s.packages), func(p gotest.Package) bool { return !slices.ContainsFunc(p.Functions, s.Pattern.Enters) })
 }
 
 func (s *Suite) build(ctx context.Context, goTool tool.Tool, flags []string, packages []gotest.Package) (*variant, error) {
-	builder, err := gotest.NewBuilder(ctx, goTool, slices.Concat(gotest.TagFlags(s.Tags), flags), s.scratch)
+	builder, err := gotest.NewBuilder(ctx, goTool, slices.Concat(gocmd.TagFlags(s.Tags), flags), s.scratch)
 	if err != nil {
 		return nil, err
 	}
-	v := &variant{binaries: map[string]gotest.Binary{}}
-	for _, p := range packages {
-		binary, err := builder.Build(ctx, p)
-		if err != nil {
-			return nil, err
-		}
-		v.binaries[p.ImportPath] = binary
-		s.GoVersion, s.Race = cmp.Or(s.GoVersion, binary.GoVersion), binary.Race && len(s.variants) == 0 || s.Race
+	binaries, err := builder.Build(ctx, packages...)
+	if err != nil {
+		return nil, err
 	}
-	if builder.Unhooked != nil && len(s.variants) == 0 {
+	v, first := &variant{binaries: map[string]gotest.Binary{}}, len(s.variants) == 0
+	for _, binary := range binaries {
+		v.binaries[binary.Name()] = binary
+		s.GoVersion, s.Race = cmp.Or(s.GoVersion, binary.GoVersion), binary.Race && first || s.Race
+		switch {
+		case len(binary.Doubled) == 0:
+		case !binary.Hooked:
+			return nil, fmt.Errorf("%s and its external tests both have %s, which this toolchain cannot run apart; rename one", binary.ImportPath, binary.Doubled[0])
+		default:
+			v.binaries[binary.External().Name()] = binary.External()
+		}
+	}
+	if builder.Unhooked != nil && first {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("With this Go toolchain trials have no warm-up and no CPU time, and RunParallel adds a cost of its own: %v.", builder.Unhooked))
+	}
+	if len(binaries) > 0 && binaries[0].Layouts.Cannot != "" && first {
+		s.Warnings = append(s.Warnings, "Each binary is measured in one layout, which can move its figures by a quarter: "+binaries[0].Layouts.Cannot+".")
 	}
 	return v, nil
 }
 
 func (s *Suite) cell(p gotest.Package, name string, procs int) results.Cell {
-	params := map[string]string{"kind": "benchmark", "package": p.ImportPath}
+	params := map[string]string{"kind": "benchmark", "package": p.Name()}
 	if s.Tags != "" {
 		params["tags"] = s.Tags
 	}
@@ -147,24 +190,40 @@ func (s *Suite) cell(p gotest.Package, name string, procs int) results.Cell {
 // discover goes through every GOMAXPROCS, on which the names of sub-benchmarks and skips can depend.
 func (s *Suite) discover(ctx context.Context) error {
 	for _, p := range s.chosen() {
-		var cells []results.Cell
-		for _, procs := range s.Procs {
-			found, err := s.variants[results.Original].binaries[p.ImportPath].Discover(ctx, s.Pattern, procs, s.Patience)
-			if err != nil {
-				return err
-			}
-			for _, benchmark := range found {
-				cell := s.cell(p, benchmark.Name, procs)
-				if benchmark.Skipped != "" {
-					s.Skipped = append(s.Skipped, results.Skipped{Cell: cell, Reason: strings.TrimSuffix(benchmark.Skipped, ".")})
-					continue
-				}
-				cells, s.failures[identity(cell)] = append(cells, cell), benchmark.Failure
-				s.afterSiblings[scenario(cell)] = benchmark.AfterSiblings
-			}
+		if slices.Contains(s.Unchanged, p.ImportPath) {
+			continue
 		}
-		s.Cells = append(s.Cells, slices.Concat(results.GroupBy(cells, func(c results.Cell) string { return c.Workload })...)...)
+		err := s.discoverIn(ctx, s.original(p.ImportPath))
+		if err == nil && len(p.Doubled) > 0 {
+			err = s.discoverIn(ctx, s.original(p.ImportPath).External())
+		}
+		if err != nil {
+			return err
+		}
 	}
+	slices.Sort(s.Units)
+	s.Units = slices.Compact(s.Units)
+	return nil
+}
+
+func (s *Suite) discoverIn(ctx context.Context, binary gotest.Binary) error {
+	var cells []results.Cell
+	for _, procs := range s.Procs {
+		found, err := binary.Discover(ctx, s.Pattern, procs, s.Patience)
+		if err != nil {
+			return err
+		}
+		for _, benchmark := range found {
+			cell := s.cell(binary.Package, benchmark.Name, procs)
+			if benchmark.Skipped != "" {
+				s.Skipped = append(s.Skipped, results.Skipped{Cell: cell, Reason: strings.TrimSuffix(benchmark.Skipped, ".")})
+				continue
+			}
+			cells, s.failures[identity(cell)] = append(cells, cell), benchmark.Failure
+			s.afterSiblings[scenario(cell)], s.Units = benchmark.AfterSiblings, append(s.Units, benchmark.Units...)
+		}
+	}
+	s.Cells = append(s.Cells, slices.Concat(results.GroupBy(cells, func(c results.Cell) string { return c.Workload })...)...)
 	return nil
 }
 
@@ -194,7 +253,7 @@ func RequestFor(cells []results.Cell) (r Request, err error) {
 		if !cell.IsBenchmark() {
 			continue
 		}
-		names, r.Packages, r.Procs = append(names, cell.Workload), append(r.Packages, cell.Params["package"]), append(r.Procs, cell.Procs)
+		names, r.Packages, r.Procs = append(names, cell.Workload), append(r.Packages, gotest.PathOf(cell.Params["package"])), append(r.Procs, cell.Procs)
 		r.Tags, r.MayLack = cell.Params["tags"], true
 		r.Swaps.Locks, r.Swaps.ReadOnly = splitList(cell.Params["lock"]), splitList(cell.Params["read-only"])
 		if cell.IsSwapped() && !slices.Contains(r.Swaps.Candidates, cell.Impl) {

@@ -113,7 +113,7 @@ func (s *Suite) AddSwaps(ctx context.Context, choice *Choice) error {
 // dropUnrelated skips the benchmarks of packages whose tests contain none of the locks.
 func (s *Suite) dropUnrelated(choice *Choice) error {
 	unrelated := func(importPath string) bool {
-		return !slices.ContainsFunc(choice.locks, func(lock locks.Lock) bool { return choice.program.TestsContain(importPath, lock) })
+		return !slices.ContainsFunc(choice.locks, func(lock locks.Lock) bool { return choice.program.TestsContain(gotest.PathOf(importPath), lock) })
 	}
 	for _, cell := range s.Cells {
 		if unrelated(cell.Params["package"]) {

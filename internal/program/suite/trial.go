@@ -19,15 +19,14 @@ func (s *Suite) KeepPaces(trials []results.Trial) {
 	}
 }
 
-// Size gives the benchmarks of a plan their pace, where they have none yet. All sides
-// get that of the slowest, or of one that needs more iterations to dilute a set-up. It sets the plan's TrialSpan.
+// Size gives the benchmarks of a plan one pace for all sides, where they have none yet. It sets the plan's TrialSpan.
 func Size(ctx context.Context, plan *results.Plan, sides ...*Suite) error {
 	var total time.Duration
 	for _, cell := range plan.Cells {
 		pace, known := sides[0].paces[scenario(cell)]
 		if !known {
 			var err error
-			pace, err = slowestPace(ctx, *plan, cell, sides)
+			pace, err = sharedPace(ctx, *plan, cell, sides)
 			if err != nil {
 				return err
 			}
@@ -41,12 +40,13 @@ func Size(ctx context.Context, plan *results.Plan, sides ...*Suite) error {
 	return nil
 }
 
-// slowestPace has no iterations if the benchmark failed on every side.
-func slowestPace(ctx context.Context, plan results.Plan, cell results.Cell, sides []*Suite) (pace results.Pace, err error) {
+// sharedPace has no iterations if the benchmark failed on every side.
+func sharedPace(ctx context.Context, plan results.Plan, cell results.Cell, sides []*Suite) (pace results.Pace, err error) {
 	cell.Impl = results.Original
-	for _, s := range sides {
+	var sizings []gotest.Sizing
+	for i, s := range sides {
 		failure, found := s.failures[identity(cell)]
-		if !found || failure != nil {
+		if !found || failure != nil || i > 0 && s.IsUnchanged(cell) {
 			continue
 		}
 		sized, err := s.binary(cell).Size(ctx, gotest.Job{Name: cell.Workload, Procs: cell.Procs, Limit: s.Patience + 2*(plan.Duration+plan.Warmup)}, plan.Duration, plan.Warmup)
@@ -61,11 +61,12 @@ func slowestPace(ctx context.Context, plan results.Plan, cell results.Cell, side
 		if after := s.afterSiblings[scenario(cell)]; after > max(unlike*sized.NSPerOp, float64(sized.Once)) && sized.TimedSetUp == 0 || after > 0 && sized.NSPerOp > unlike*after {
 			sized.AfterSiblings = after
 		}
-		if pace.Iterations == 0 || sized.TimedSetUp > pace.TimedSetUp || pace.TimedSetUp == 0 && sized.Iterations < pace.Iterations {
-			pace = sized.Pace
-		}
+		sizings = append(sizings, sized)
 	}
-	return pace, nil
+	if len(sizings) == 0 {
+		return pace, nil
+	}
+	return gotest.Shared(sizings), nil
 }
 
 func (s *Suite) binary(cell results.Cell) gotest.Binary {
@@ -78,17 +79,38 @@ func (s *Suite) limit(pace results.Pace) time.Duration {
 	return s.Patience/shareOfPatience + slowdown*min(pace.Span, 24*time.Hour)
 }
 
-// Trial runs one of the suite's cells, which has been through Size. It also returns its process's CPU time.
-func (s *Suite) Trial(ctx context.Context, cell results.Cell) (results.Trial, time.Duration, error) {
+// Link readies the binary of one of the suite's cells in a layout. Calls for two suites may run at once.
+func (s *Suite) Link(ctx context.Context, cell results.Cell, layout int) error {
+	if s.variants[cell.Impl] == nil || s.binary(cell).Layouts == nil || s.failures[identity(cell)] != nil { // the other side may have it alone
+		return nil
+	}
+	_, err := s.inLayout(ctx, cell, layout)
+	return err
+}
+
+// inLayout spares the link where nothing is going to be judged.
+func (s *Suite) inLayout(ctx context.Context, cell results.Cell, layout int) (gotest.Binary, error) {
+	if s.IsUnchanged(cell) {
+		return s.binary(cell), nil
+	}
+	return s.binary(cell).InLayout(ctx, layout)
+}
+
+// Trial runs one of the suite's cells, which has been through Size, in a layout. It also returns its process's CPU time.
+func (s *Suite) Trial(ctx context.Context, cell results.Cell, layout int) (results.Trial, time.Duration, error) {
 	if s.variants[cell.Impl] == nil {
 		return results.Trial{}, 0, fmt.Errorf("%s was not built", cell)
 	}
 	if failure := s.failures[identity(cell)]; failure != nil {
 		return s.failed(cell, failure), 0, nil
 	}
-	pace, binary := s.paces[scenario(cell)], s.binary(cell)
+	pace := s.paces[scenario(cell)]
 	if pace.Iterations == 0 {
 		return results.Trial{Status: results.Crash, Evidence: "nothing is known, since the original fails"}, 0, nil
+	}
+	binary, err := s.inLayout(ctx, cell, layout)
+	if err != nil {
+		return results.Trial{}, 0, err
 	}
 	outcome, err := binary.Run(ctx, gotest.Job{Name: cell.Workload, Procs: cell.Procs, Pace: pace, Limit: s.limit(pace)})
 	if err != nil {
@@ -99,6 +121,9 @@ func (s *Suite) Trial(ctx context.Context, cell results.Cell) (results.Trial, ti
 	}
 	return results.Trial{
 		Status: results.OK, Window: outcome.Window, CPU: outcome.CPU, Allocs: outcome.Allocs, Measure: results.Measure{Ops: uint64(outcome.Iterations)},
-		Benchmark: &results.BenchmarkMeasure{Pace: pace, Metrics: outcome.Metrics, Binary: binary.Digest},
+		Layout: binary.Layout(),
+		Benchmark: &results.BenchmarkMeasure{
+			Pace: pace, Metrics: outcome.Metrics, LockWait: outcome.LockWait, Binary: binary.Digest, Code: binary.CodeDigest(cell.Workload),
+		},
 	}, outcome.ProcessCPU, nil
 }

@@ -4,6 +4,7 @@ package tool
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"os/exec"
 	"slices"
@@ -60,6 +61,8 @@ func Finish(ctx context.Context, cmd *exec.Cmd) error {
 	switch {
 	case ctx.Err() != nil:
 		return ctx.Err()
+	case errors.Is(err, exec.ErrNotFound):
+		return fmt.Errorf("the %s command is not on PATH; install it", cmd.Args[0])
 	case err != nil:
 		return fmt.Errorf("%s: %w\n%s", cmd.Args[0], err, bytes.TrimSpace(stderr.Bytes()))
 	}

@@ -27,10 +27,15 @@ func Unknown(kind, name string, valid []string) error {
 		}
 	}
 	if nearest != "" && typed != "" {
-		return fmt.Errorf("unknown %s %q; did you mean %q?", kind, name, nearest)
+		return &UnknownError{fmt.Sprintf("unknown %s %q; did you mean %q?", kind, name, nearest)}
 	}
-	return fmt.Errorf("unknown %s %q; choose from %s", kind, name, strings.Join(valid, ", "))
+	return &UnknownError{fmt.Sprintf("unknown %s %q; choose from %s", kind, name, strings.Join(valid, ", "))}
 }
+
+// An UnknownError is what Unknown returns.
+type UnknownError struct{ text string }
+
+func (e *UnknownError) Error() string { return e.text }
 
 // Spell returns the one valid name that differs from name in letter case at most, or else name.
 func Spell(name string, valid []string) string {

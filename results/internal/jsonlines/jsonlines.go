@@ -6,18 +6,23 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"unicode/utf8"
 
 	"github.com/lockbench/lockbench/internal/files/textfile"
 )
 
-const longestLine = 128 << 20
+const (
+	largestFile = 1 << 30
+	longestLine = 128 << 20
+	mostLines   = 1 << 20 // each takes a kilobyte or so once it is parsed, however short it was
+)
 
 // Read passes each line that is not blank to parse, and returns its first error. If
 // that is about a last line which stops within its object, it reports a cut instead.
 func Read(r io.Reader, parse func(number int, line []byte) error) (cut bool, err error) {
-	text, err := textfile.Decode(r)
+	text, err := textfile.Decode(r, largestFile)
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		return true, nil
 	} else if err != nil {
@@ -26,7 +31,7 @@ func Read(r io.Reader, parse func(number int, line []byte) error) (cut bool, err
 	lines := bufio.NewScanner(text)
 	lines.Buffer(make([]byte, 64<<10), longestLine)
 	var damage error
-	for number := 1; lines.Scan(); number++ {
+	for number, count := 1, 0; lines.Scan(); number++ {
 		// Half of a UTF-16 character decodes as the replacement character.
 		line := bytes.TrimSpace(bytes.TrimSuffix(lines.Bytes(), []byte(string(utf8.RuneError))))
 		if len(line) == 0 {
@@ -34,6 +39,10 @@ func Read(r io.Reader, parse func(number int, line []byte) error) (cut bool, err
 		}
 		if damage != nil {
 			return false, damage
+		}
+		count++
+		if count > mostLines {
+			return false, fmt.Errorf("the file has more than %d lines, which is the limit; split the run into shards", mostLines)
 		}
 		damage = parse(number, line)
 		if damage != nil && !endsEarly(line) {

@@ -1,3 +1,3 @@
 module example.com/subject
 
-go 1.24
+go 1.26

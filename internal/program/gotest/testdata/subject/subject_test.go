@@ -1,6 +1,8 @@
 package subject
 
 import (
+	"os"
+	"os/exec"
 	"reflect"
 	"sync"
 	"testing"
@@ -30,18 +32,60 @@ func BenchmarkHalfAllocates(b *testing.B) {
 }
 
 func BenchmarkCalls(b *testing.B) {
-	var counts []int
-	b.Run("n", func(b *testing.B) {
-		counts = append(counts, b.N)
-		b.ReportMetric(float64(counts[0]), "first")
-	})
+	var calls, all int
+	report := func(b *testing.B) {
+		calls, all = calls+1, all+b.N
+		b.ReportMetric(float64(calls), "calls")
+		b.ReportMetric(float64(all), "all")
+	}
+	b.Run("n", report)
 	b.Run("loop", func(b *testing.B) {
 		for b.Loop() {
 		}
-		counts = append(counts, b.N)
-		b.ReportMetric(float64(counts[0]), "first")
+		report(b)
 	})
 }
+
+func queueUp() {
+	var mu sync.Mutex
+	var all sync.WaitGroup
+	mu.Lock()
+	for range 128 {
+		all.Go(func() {
+			mu.Lock()
+			defer mu.Unlock()
+		})
+	}
+	time.Sleep(10 * time.Millisecond)
+	mu.Unlock()
+	all.Wait()
+}
+
+func BenchmarkWaits(b *testing.B) {
+	b.Run("timed", func(b *testing.B) {
+		for b.Loop() {
+			queueUp()
+		}
+	})
+	b.Run("in-set-up", func(b *testing.B) {
+		queueUp()
+		for b.Loop() {
+		}
+	})
+}
+
+var object *[40]byte
+
+func BenchmarkAddresses(b *testing.B) {
+	object = new([40]byte)
+	b.ReportMetric(float64(reflect.ValueOf(queueUp).Pointer()), "function")
+	b.ReportMetric(float64(reflect.ValueOf(&sum).Pointer()%128), "variable")
+	b.ReportMetric(float64(reflect.ValueOf(object).Pointer()%4096), "object")
+}
+
+var readAtStart, _ = os.ReadFile("go.mod")
+
+func BenchmarkStarts(*testing.B) { _ = exec.Command(os.Args[0], "-test.run=^$").Run() }
 
 func BenchmarkGrain(b *testing.B) {
 	var once sync.Once

@@ -1,3 +1,0 @@
-module example.com/parallel
-
-go 1.24
