@@ -50,6 +50,8 @@ func (s standing) turns(count int) []turn { return slices.Repeat([]turn{{s.cell,
 const (
 	// urgentTurns is the most turns that a round gives to a cell that looks worse.
 	urgentTurns = 4
+	// confirmingFactor times as many go to one that only awaits confirmation, which settles the whole gate.
+	confirmingFactor = 3
 	// farPast is the urgency for whose sake the other cells wait, once the budget runs low.
 	farPast = 2
 	// confirming is the urgency of a slowdown that only awaits confirmation, or of recurring collapses.
@@ -167,7 +169,11 @@ func (s *scheduler) judgingRound(l lineup, turnsLeft int) (turns []turn) {
 		}
 	}
 	for _, u := range urgent {
-		turns = append(turns, u.turns(min(urgentTurns, max(u.trials, 2), s.mostTrials-u.trials))...)
+		most := urgentTurns
+		if u.urgency >= confirming && !u.collapsing && s.judge.interleaved {
+			most *= confirmingFactor
+		}
+		turns = append(turns, u.turns(min(most, max(u.trials, 2), s.mostTrials-u.trials))...)
 	}
 	return append(turns, s.withControls(others, l.shared)...)
 }

@@ -58,7 +58,7 @@ func (a *app) benchmarksAgainstRef(ctx context.Context, cmd *cobra.Command, turn
 	}
 	sides.plan.Unchanged, sides.plan.Units, sides.plan.Notes = changed.Unchanged, sides.units, slices.Concat(changed.Notes, sources.Notes)
 	if !o.given("duration") {
-		sides.plan.Duration = benchGateWindow
+		sides.plan.Duration, changed.MayShorten = benchGateWindow, true
 	}
 	if !o.given("warmup") {
 		sides.plan.Warmup = benchGateWarmup

@@ -17,6 +17,8 @@ type Sizing struct {
 	Once time.Duration
 	// Window is what the pace is meant to fill, which a set-up may have lengthened.
 	Window time.Duration
+	// OnlyComputes is set if one goroutine ran all the time, and allocated next to nothing.
+	OnlyComputes bool
 }
 
 const (
@@ -49,13 +51,32 @@ func size(run func(Job) (Outcome, error), job Job, window, warmup time.Duration)
 		// A number that is far from the last is tried first. A benchmark may also set its own.
 		if enough <= mostExtrapolation*s.job.Iterations || s.last.Iterations != s.job.Iterations {
 			sizing.Pace = paceFor(enough, s.last, window, warmup)
-			sizing.TimedSetUp = setUp
+			sizing.TimedSetUp, sizing.OnlyComputes = setUp, setUp == 0 && onlyComputes(s.last.Result)
 			return sizing, nil
 		}
 		s.grow(min(enough, mostGrowth*s.job.Iterations))
 	}
 	sizing.Failure = s.last.Failure
 	return sizing, s.err
+}
+
+func onlyComputes(r Result) bool {
+	const fewAllocs, leastBusy, mostBusy = 0.001, 0.7, 1.3
+	busy := float64(r.CPU) / float64(max(r.Timed, 1))
+	return r.Goroutines < 2 && float64(r.Allocs) < fewAllocs*float64(r.Iterations) && busy > leastBusy && busy < mostBusy
+}
+
+// Shortened returns a pace with a third of the iterations, if all sides only compute. Such a benchmark has no
+// collections to include, and tells more in three short pairs than in one long one.
+func Shortened(pace results.Pace, sides []Sizing) results.Pace {
+	const factor, fewestIterations = 3, 100
+	if pace.Iterations < factor*fewestIterations || slices.ContainsFunc(sides, func(s Sizing) bool { return !s.OnlyComputes }) {
+		return pace
+	}
+	before := pace.Iterations + pace.Warmup
+	pace.Iterations, pace.Warmup = pace.Iterations/factor, pace.Warmup/factor
+	pace.Span = max(pace.Span-time.Duration(pace.NSPerOp*float64(before-pace.Iterations-pace.Warmup)), pace.Span/factor)
+	return pace
 }
 
 // A sizer has the latest job that Size has tried, and what came of it.

@@ -49,3 +49,16 @@ func TestASideThatBuildsAnIndexDoesNotKeepTheOtherForHours(t *testing.T) {
 		t.Errorf("without a set-up: %+v", got)
 	}
 }
+
+func TestOnlyWhatOnlyComputesIsShortened(t *testing.T) {
+	plain := Result{Iterations: 9000, Timed: 9 * time.Millisecond, CPU: 9 * time.Millisecond}
+	allocating, parallel, sleeping := plain, plain, plain
+	allocating.Allocs, parallel.Goroutines, sleeping.CPU = 9000, 2, time.Millisecond
+	pace := results.Pace{Iterations: 9000, Warmup: 3000, NSPerOp: 1000, Span: 20 * time.Millisecond}
+	for i, other := range []Result{plain, allocating, parallel, sleeping} {
+		got := Shortened(pace, []Sizing{{OnlyComputes: onlyComputes(plain)}, {OnlyComputes: onlyComputes(other)}})
+		if short := (results.Pace{Iterations: 3000, Warmup: 1000, NSPerOp: 1000, Span: 12 * time.Millisecond}); i == 0 && got != short || i > 0 && got != pace {
+			t.Errorf("%+v: %+v", other, got)
+		}
+	}
+}

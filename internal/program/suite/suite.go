@@ -71,6 +71,8 @@ type Suite struct {
 	Unchanged []string
 	// Notes say what a verdict on s does not cover.
 	Notes []string
+	// MayShorten lets Size give less than the plan's window to a benchmark that needs less.
+	MayShorten bool
 
 	asked         Request // with its Packages as they were given
 	source        Source

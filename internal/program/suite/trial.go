@@ -66,6 +66,9 @@ func sharedPace(ctx context.Context, plan results.Plan, cell results.Cell, sides
 	if len(sizings) == 0 {
 		return pace, nil
 	}
+	if sides[0].MayShorten {
+		return gotest.Shortened(gotest.Shared(sizings), sizings), nil
+	}
 	return gotest.Shared(sizings), nil
 }
 
