@@ -50,7 +50,10 @@ func siteNames(sites []*recording.Site) (rows []string) {
 func (f *Figure) drawCaused(summary *recording.Summary, colours palette) {
 	first := summary.Locks[0]
 	f.subject, f.finding.text, f.columns = "Wait caused by each place that takes a lock", "No goroutine waited for a lock", 1
-	if first.TotalWait > 0 {
+	if first.SchedulerWait > first.Sites[0].Caused {
+		share := float64(first.SchedulerWait) / float64(first.TotalWait)
+		f.finding.text = fmt.Sprintf("%s of the wait for %s is the scheduler's, and no line's", units.Percent(units.Round(share, 2)), first.Name)
+	} else if first.TotalWait > 0 {
 		share := min(float64(first.Sites[0].Caused)/float64(first.TotalWait), 1)
 		f.finding.text = fmt.Sprintf("%s causes %s of the wait for %s", first.Sites[0].Position, units.Percent(units.Round(share, 2)), first.Name)
 	}

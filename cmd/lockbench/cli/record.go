@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -15,8 +14,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/internal/files/atomicfile"
-	"github.com/lockbench/lockbench/internal/program/locks"
-	"github.com/lockbench/lockbench/internal/program/probe"
 	"github.com/lockbench/lockbench/internal/program/recording"
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/program/session"
@@ -29,6 +26,7 @@ type recordOptions struct {
 	*recordingOutputs
 	bench, test, buildOnly string
 	locks                  []string
+	waitsOnly              bool
 	procs                  int
 	duration               time.Duration
 	out                    *outFlags
@@ -40,8 +38,8 @@ func (a *app) recordCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "record (--bench REGEX | --test REGEX | --pkg MAIN) [-- ARGS]",
 		Short: "Find which lock in your program hurts, and who holds it",
-		Long: `Build your program with a probe in each lock, run it, and report the holds and waits of each lock and
-of each line that takes it. Your files stay as they are. ARGS go to the program or the test binary.
+		Long: `Build your program with a probe in package sync, run it, and report the holds and waits of every Mutex and
+RWMutex, and of each line that takes one. Your files stay as they are. ARGS go to the program or the test binary.
 Stop a server with Ctrl-C.`,
 		Example: `  lockbench record --bench Get
   lockbench record --test . --lock Store.mu --format json
@@ -59,7 +57,8 @@ Stop a server with Ctrl-C.`,
 	flags.StringVar(&o.bench, "bench", "", "record the benchmarks that match this pattern")
 	flags.StringVar(&o.test, "test", "", "record the tests that match this pattern")
 	o.add(cmd, "the main package (default .), or the packages of the benchmarks or tests (default ./...)")
-	flags.Var(listFlag(&o.locks), "lock", "record only these locks, which may be in dependencies (default: all of the main module)")
+	flags.Var(listFlag(&o.locks), "lock", "report only these locks, which may be in dependencies or the standard library (default: all)")
+	flags.BoolVar(&o.waitsOnly, "waits-only", false, "leave the locks' fast path as it is, and do without counts and short holds")
 	flags.Var(countFlag(&o.procs, 1, runner.MaxProcs), "procs", "GOMAXPROCS (default: the program's own)")
 	flags.Var(durationFlag(&o.duration, time.Millisecond, 24*time.Hour), "duration", "how long each benchmark runs (default 1s)")
 	flags.StringVar(&o.buildOnly, "build-only", "", "run nothing, and write the recording binary here")
@@ -74,7 +73,7 @@ Stop a server with Ctrl-C.`,
 func (a *app) record(cmd *cobra.Command, o *recordOptions, args []string) error {
 	ctx, stop := interruptible()
 	defer stop()
-	subject := recfile.Subject{Pkg: o.pkg, Bench: o.bench, Test: o.test, Tags: o.tags}
+	subject := recfile.Subject{Pkg: o.pkg, Bench: o.bench, Test: o.test, Tags: o.tags, Args: args}
 	streams := session.Streams{In: os.Stdin, Out: a.stderr, Err: a.stderr} // a test's output is progress
 	if o.bench == "" && o.test == "" {
 		o.pkg = cmp.Or(o.pkg, ".")
@@ -91,18 +90,15 @@ func (a *app) record(cmd *cobra.Command, o *recordOptions, args []string) error 
 		return err
 	}
 	a.sayf("Building %s with the probe.", strings.Join(o.patterns(), " "))
-	program, err := o.loadLocks(ctx)
-	if err != nil {
-		return err
-	}
-	chosen, err := chooseLocks(program, o.locks)
-	if err != nil {
-		return err
+	request := session.Request{Subject: subject, Patterns: o.patterns(), Locks: o.locks, Method: recfile.EveryHold}
+	if o.waitsOnly {
+		request.Method = recfile.WaitsOnly
 	}
 	if o.buildOnly != "" {
-		return a.buildRecorder(ctx, o, program, chosen, subject, path, scratch)
+		request.Path = path
+		return a.buildRecorder(ctx, o, request, scratch)
 	}
-	build, err := session.Compile(ctx, program, chosen, subject, "", scratch)
+	build, err := session.Compile(ctx, request, scratch)
 	if err != nil {
 		return err
 	}
@@ -118,11 +114,14 @@ func (o *recordOptions) checkOutputs(cmd *cobra.Command, args []string) (path st
 	if o.bench == "" {
 		err = refuseGiven(cmd, "only --bench takes it; a program runs until it ends or you press Ctrl-C", "duration")
 	}
+	if o.waitsOnly {
+		err = cmp.Or(err, refuseGiven(cmd, "--waits-only gives no counts or holds to make a workload of", "workload-out"))
+	}
 	if o.buildOnly == "" {
 		path, outErr := o.out.choose("recording")
 		return path, cmp.Or(err, outErr, o.check(o.out.force), os.MkdirAll(filepath.Dir(path), 0o777))
 	}
-	err = cmp.Or(err, refuseFlags(cmd, "--build-only runs nothing", "build-only", "bench", "test", "pkg", "tags", "lock", "out", "force", "no-wait"))
+	err = cmp.Or(err, refuseFlags(cmd, "--build-only runs nothing", "build-only", "bench", "test", "pkg", "tags", "lock", "waits-only", "out", "force", "no-wait"))
 	if len(args) > 0 {
 		err = errors.New("--build-only runs nothing; give the arguments to the binary")
 	}
@@ -147,26 +146,8 @@ func procsVariable(procs int) []string {
 	return []string{"GOMAXPROCS=" + strconv.Itoa(procs)}
 }
 
-func ownLocks(program *locks.Program) []locks.Lock {
-	return slices.DeleteFunc(program.Locks(), func(lock locks.Lock) bool { return lock.Dependency })
-}
-
-func chooseLocks(program *locks.Program, names []string) ([]locks.Lock, error) {
-	chosen, err := program.FindAll(names)
-	if err != nil {
-		return nil, fmt.Errorf("--lock: %w", err)
-	}
-	if len(names) == 0 {
-		chosen = ownLocks(program)
-	}
-	if len(chosen) == 0 {
-		return nil, errors.New("this module declares no sync.Mutex or sync.RWMutex; name a dependency's with --lock, from `lockbench list --locks`")
-	}
-	return chosen, nil
-}
-
-func (a *app) buildRecorder(ctx context.Context, o *recordOptions, program *locks.Program, chosen []locks.Lock, subject recfile.Subject, path, scratch string) error {
-	build, err := session.Compile(ctx, program, chosen, subject, path, scratch)
+func (a *app) buildRecorder(ctx context.Context, o *recordOptions, request session.Request, scratch string) error {
+	build, err := session.Compile(ctx, request, scratch)
 	if err != nil {
 		return err
 	}
@@ -183,6 +164,9 @@ func (a *app) buildRecorder(ctx context.Context, o *recordOptions, program *lock
 	if err != nil {
 		return err
 	}
-	a.sayf("It records to %s, or to the file that %s names. `lockbench show` reads that.", strings.Replace(path, "%d", "PID", 1), probe.PathVariable)
+	if o.out.path != "" { // which is forced, and which the binary would not replace
+		os.Remove(request.Path)
+	}
+	a.sayf("It records to %s, or to the file that %s names. `lockbench show` reads that.", strings.Replace(request.Path, "%d", "PID", 1), recfile.PathVariable)
 	return a.print(o.buildOnly + "\n")
 }

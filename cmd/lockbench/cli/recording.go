@@ -13,6 +13,7 @@ import (
 	"github.com/lockbench/lockbench/internal/program/recording"
 	"github.com/lockbench/lockbench/internal/text/names"
 	"github.com/lockbench/lockbench/internal/text/shell"
+	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/internal/texttable"
 	"github.com/lockbench/lockbench/results"
 )
@@ -43,6 +44,14 @@ func openRecording(path string) (*recording.Summary, error) {
 	if err != nil {
 		return nil, err
 	}
+	if others := recording.Siblings(path); len(others) > 0 {
+		const mostNamed = 3
+		named := others[:min(len(others), mostNamed)]
+		if len(others) > mostNamed {
+			named = append(named, fmt.Sprint(len(others)-mostNamed, " more"))
+		}
+		file.Notes = append(file.Notes, "Later runs or children of the program are not in these figures. They wrote "+units.List(named)+", beside this file.")
+	}
 	return recording.Summarize(file), nil
 }
 
@@ -61,7 +70,9 @@ func findRecorded(summary *recording.Summary, name string) (*recording.Lock, err
 		return nil, errors.New("no recorded lock was taken, so there is no workload to write")
 	case name == "":
 		return summary.Locks[0], nil
-	case len(matches) == 1:
+	case slices.Contains(all, name):
+		return summary.Locks[slices.Index(all, name)], nil
+	case len(matches) == 1 || len(matches) > 1 && matches[0].Origin == "" && matches[1].Origin != "":
 		return matches[0], nil
 	case len(matches) > 1:
 		return nil, fmt.Errorf("%d locks are called %q; choose from %s", len(matches), name, strings.Join(all, ", "))
@@ -79,6 +90,9 @@ func (a *app) presentRecording(summary *recording.Summary, format string, output
 	if outputs.workload != "" && saveErr == nil {
 		var lock *recording.Lock
 		lock, saveErr = findRecorded(summary, lockName)
+		if saveErr == nil && !lock.CanModel() {
+			saveErr = fmt.Errorf("the recording has no counts or holds of %s to make a workload of; record without --waits-only", lock.Name)
+		}
 		if saveErr == nil {
 			saveErr = atomicfile.WriteBytes(outputs.workload, []byte(summary.Workload(lock)))
 		}

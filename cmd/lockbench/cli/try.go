@@ -13,7 +13,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/internal/program/locks"
 	"github.com/lockbench/lockbench/internal/program/recording"
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/program/rewrite"
@@ -151,7 +150,7 @@ func describePatch(summary *results.Summary, flags *benchFlags) string {
 	return "\nPatch:   " + shell.Command(words...)
 }
 
-// costliestLock records some benchmarks briefly. It looks at dependencies only if they take no lock of the main module.
+// costliestLock records some benchmarks briefly.
 func (a *app) costliestLock(ctx context.Context, turn *turn, o *runOptions) ([]string, error) {
 	const brief = 300 * time.Millisecond
 	request, err := o.bench.request(o.planFlags)
@@ -162,29 +161,22 @@ func (a *app) costliestLock(ctx context.Context, turn *turn, o *runOptions) ([]s
 	if err != nil {
 		return nil, err
 	}
-	program, err := o.bench.loadLocks(ctx)
+	a.sayf("Recording the benchmarks briefly, to find their costliest lock.")
+	subject := recfile.Subject{Bench: o.bench.pattern, Tags: o.bench.tags}
+	build, err := session.Compile(ctx, session.Request{Subject: subject, Patterns: o.bench.patterns(), Method: recfile.EveryHold}, scratch)
 	if err != nil {
 		return nil, err
 	}
-	a.sayf("Recording the benchmarks briefly, to find their costliest lock.")
-	for _, chosen := range slices.CompactFunc([][]locks.Lock{ownLocks(program), program.Locks()}, slices.Equal) {
-		if len(chosen) == 0 {
-			continue
-		}
-		build, err := session.Compile(ctx, program, chosen, recfile.Subject{Bench: o.bench.pattern, Tags: o.bench.tags}, "", scratch)
-		if err != nil {
-			return nil, err
-		}
-		build.Limit = request.Patience
-		file, err := build.Record(filepath.Join(scratch, "brief.json"), benchTimeFlags(brief), procsVariable(slices.Max(request.Procs)), session.Streams{})
-		err = cmp.Or(ctx.Err(), err)
-		if err != nil {
-			return nil, err
-		}
-		if summary := recording.Summarize(file); len(summary.Locks) > 0 {
-			a.sayLines([]string{summary.DescribeCostliest()})
-			return strings.Split(summary.Locks[0].Name, ","), nil
-		}
+	build.Limit = request.Patience
+	file, err := build.Record(filepath.Join(scratch, "brief.json"), benchTimeFlags(brief), procsVariable(slices.Max(request.Procs)), session.Streams{})
+	err = cmp.Or(ctx.Err(), err)
+	if err != nil {
+		return nil, err
 	}
-	return nil, errors.New("these benchmarks take no lock that can be swapped; `lockbench list --locks` names the locks")
+	lock, why := recording.Summarize(file).CostliestToSwap()
+	if lock == nil {
+		return nil, errors.New("these benchmarks take no lock that can be swapped; `lockbench list --locks` names the locks")
+	}
+	a.sayLines([]string{why})
+	return strings.Split(lock.Name, ","), nil
 }

@@ -43,7 +43,7 @@ func (b *builder) assign(to, from value, pos token.Pos) {
 		}
 	}
 	if len(to.nodes)+len(from.nodes) > 0 {
-		kind, _ := Held(to.typ)
+		kind, _ := b.kindOf.Held(to.typ)
 		connect(to.nodes, from.nodes, pos, kind == "")
 	}
 }
@@ -73,9 +73,9 @@ func (b *builder) implement(to, from value, pos token.Pos) {
 		}
 		found, path, _ := types.LookupFieldOrMethod(from.typ, true, wanted.Pkg(), wanted.Name())
 		method, ok := found.(*types.Func)
-		switch {
-		case isLockMethod(found):
-			b.use(from, path, Use{Method: wanted.Name(), Pos: pos})
+		switch way, isLocks := b.kindOf.wayToLock(from.typ, path); {
+		case isLocks:
+			b.use(from, way, Use{Method: wanted.Name(), Pos: pos})
 		case ok:
 			join(b.method(to, wanted, []int{0}), b.method(from, method, path), pos)
 		}

@@ -33,7 +33,7 @@ func (w *walker) declare(list *List) (nodes []*Node) {
 	if len(typed) == 0 {
 		return nil
 	}
-	kind, _ := Held(w.info.TypeOf(list.Type))
+	kind, _ := w.kindOf.Held(w.info.TypeOf(list.Type))
 	line := w.program.Fset.File(list.Type.Pos()).Line
 	splits := len(list.Names) > 1 && list.Separator != "" && kind != "" && typed[0].Site != nil &&
 		line(list.Type.Pos()) == line(list.Type.End())

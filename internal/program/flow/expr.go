@@ -96,7 +96,7 @@ func (w *walker) named(name *ast.Ident, whole ast.Expr) []*Node {
 	_, isType := obj.(*types.TypeName)
 	_, isNamed := obj.Type().(*types.Named)
 	switch {
-	case isType && Kind(obj.Type()) != "":
+	case isType && w.kindOf(obj.Type()) != "":
 		return []*Node{{Site: &Site{Expr: whole}}}
 	case isType && isNamed:
 		var nodes []*Node

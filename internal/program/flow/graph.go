@@ -1,4 +1,4 @@
-// Package flow works out which mentions of sync.Mutex and sync.RWMutex must
+// Package flow works out which mentions of a lock's type must
 // change together for a program to go on compiling.
 //
 // Each expression and each declared object has one Node for every lock that its
@@ -86,11 +86,11 @@ type Pin struct {
 	Why string // continues "its address"
 }
 
-// Build analyses a program.
-func Build(p *source.Program) *Graph {
+// Build analyses a program for some types of lock.
+func Build(p *source.Program, kindOf Kinds) *Graph {
 	b := &builder{
 		Graph:   &Graph{Asserted: map[string]bool{}, objects: map[token.Pos][]*Node{}, mentions: map[token.Pos][]Mention{}},
-		program: p, counts: map[types.Type]int{}, passesTo: map[string]map[string]bool{},
+		program: p, kindOf: kindOf, counts: map[types.Type]int{}, passesTo: map[string]map[string]bool{},
 	}
 	for _, file := range p.Files {
 		newWalker(b, file).walk()

@@ -5,8 +5,11 @@ import (
 	"slices"
 )
 
-// Kind returns "Mutex" or "RWMutex" if t is that type of package sync, and otherwise "".
-func Kind(t types.Type) string {
+// Kinds says which types are locks: it returns "Mutex", "RWMutex" or "".
+type Kinds func(types.Type) string
+
+// Sync is the Kinds of package sync.
+func Sync(t types.Type) string {
 	named, ok := types.Unalias(t).(*types.Named)
 	if !ok || named.Obj().Pkg() == nil || named.Obj().Pkg().Path() != "sync" {
 		return ""
@@ -17,11 +20,11 @@ func Kind(t types.Type) string {
 	return ""
 }
 
-// Held returns the Kind of the one lock type that t is, points to or is a container
+// Held returns the kind of the one lock type that t is, points to or is a container
 // of, or "". It also reports whether a variable of type t is itself the locks' memory.
-func Held(t types.Type) (kind string, inPlace bool) {
-	if Kind(t) != "" {
-		return Kind(t), true
+func (kindOf Kinds) Held(t types.Type) (kind string, inPlace bool) {
+	if kindOf(t) != "" {
+		return kindOf(t), true
 	}
 	switch t := types.Unalias(t).(type) {
 	case *types.Struct, *types.Signature, *types.Tuple:
@@ -30,11 +33,11 @@ func Held(t types.Type) (kind string, inPlace bool) {
 		if t.Len() == 0 { // only tells vet that its struct must not be copied
 			return "", false
 		}
-		return Held(t.Elem())
+		return kindOf.Held(t.Elem())
 	}
 	for _, part := range parts(t) {
-		if spelled(part) == 1 && spelled(t) == 1 {
-			kind, _ = Held(part)
+		if kindOf.spelled(part) == 1 && kindOf.spelled(t) == 1 {
+			kind, _ = kindOf.Held(part)
 		}
 	}
 	return kind, false
@@ -65,23 +68,32 @@ func parts(t types.Type) []types.Type {
 }
 
 // spelled returns how many locks t spells out.
-func spelled(t types.Type) (n int) {
-	if Kind(t) != "" {
+func (kindOf Kinds) spelled(t types.Type) (n int) {
+	if kindOf(t) != "" {
 		return 1
 	}
 	for _, part := range parts(t) {
-		n += spelled(part)
+		n += kindOf.spelled(part)
 	}
 	return n
 }
 
-func isLockMethod(obj types.Object) bool {
-	method, ok := obj.(*types.Func)
-	if !ok || method.Signature().Recv() == nil {
-		return false
+// wayToLock returns the start of a selection's path that leads from t to a lock, if what it selects belongs to one.
+func (kindOf Kinds) wayToLock(t types.Type, path []int) (way []int, found bool) {
+	for i, index := range path {
+		if pointer, ok := t.Underlying().(*types.Pointer); ok {
+			t = pointer.Elem()
+		}
+		if kindOf(t) != "" {
+			return path[:i], true
+		}
+		structure, ok := t.Underlying().(*types.Struct)
+		if !ok || i == len(path)-1 {
+			break
+		}
+		t = structure.Field(index).Type()
 	}
-	pointer, ok := method.Signature().Recv().Type().(*types.Pointer)
-	return ok && Kind(pointer.Elem()) != ""
+	return nil, false
 }
 
 func isLockMethodName(name string) bool {

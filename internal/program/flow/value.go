@@ -19,6 +19,7 @@ type bindings map[*types.TypeParam][]*Node
 type builder struct {
 	*Graph
 	program        *source.Program
+	kindOf         Kinds
 	counts         map[types.Type]int
 	boxed, unboxed []crossing
 	passesTo       map[string]map[string]bool // between kinds of interface
@@ -27,7 +28,7 @@ type builder struct {
 func (b *builder) count(t types.Type) int {
 	n, known := b.counts[t]
 	if !known {
-		n = spelled(t)
+		n = b.kindOf.spelled(t)
 		b.counts[t] = n
 	}
 	return n
@@ -83,7 +84,7 @@ func (b *builder) object(obj types.Object, bound bindings) []*Node {
 	var nodes []*Node
 	var visit func(types.Type)
 	visit = func(t types.Type) {
-		if Kind(t) != "" {
+		if b.kindOf(t) != "" {
 			nodes, own = append(nodes, own[0]), own[1:]
 		}
 		if parameter, ok := types.Unalias(t).(*types.TypeParam); ok {
@@ -145,7 +146,7 @@ func (b *builder) part(v value, i int) value {
 // under looks through a type's name, unless that is a lock's.
 func (b *builder) under(v value) value {
 	named, ok := types.Unalias(v.typ).(*types.Named)
-	if !ok || Kind(named) != "" {
+	if !ok || b.kindOf(named) != "" {
 		return value{types.Unalias(v.typ), v.nodes}
 	}
 	bound := bindings{}.add(named.Origin().TypeParams(), b.split(v))
@@ -185,9 +186,9 @@ func (b *builder) method(v value, method *types.Func, path []int) []*Node {
 	return b.object(method, bound)
 }
 
-// use notes that v needs a method of the lock at the end of a selection's path.
-func (b *builder) use(v value, path []int, use Use) {
-	for _, node := range b.deref(b.field(v, path[:len(path)-1])).nodes {
+// use notes that v needs a method of the lock at the end of a way through its fields.
+func (b *builder) use(v value, way []int, use Use) {
+	for _, node := range b.deref(b.field(v, way)).nodes {
 		node.Uses = append(node.Uses, use)
 	}
 }

@@ -77,10 +77,8 @@ func (w *walker) expression(expression ast.Expr, stack []ast.Node) {
 		w.typeArguments(e)
 		w.mention(e, stack[len(stack)-1])
 	case *ast.SelectorExpr:
-		if selection := w.info.Selections[e]; selection != nil && isLockMethod(selection.Obj()) {
-			function, _ := stack[1].(*ast.FuncDecl)
-			w.use(w.of(e.X), selection.Index(), Use{e.Sel.Name, e.Sel.Pos(), e, selection, function})
-		}
+		function, _ := stack[1].(*ast.FuncDecl)
+		w.selector(e, function)
 	case *ast.CallExpr:
 		w.call(e)
 	case *ast.CompositeLit:
@@ -101,6 +99,20 @@ func (w *walker) expression(expression ast.Expr, stack []ast.Node) {
 		w.structure(e, stack[len(stack)-1])
 	case *ast.InterfaceType:
 		w.fields(e.Methods, "")
+	}
+}
+
+func (w *walker) selector(e *ast.SelectorExpr, function *ast.FuncDecl) {
+	selection := w.info.Selections[e]
+	if selection == nil {
+		return
+	}
+	switch way, isLocks := w.kindOf.wayToLock(selection.Recv(), selection.Index()); {
+	case !isLocks:
+	case selection.Kind() == types.FieldVal:
+		pin(w.deref(w.field(w.of(e.X), way)).nodes, e.Pos(), "is used for a field of its wrapper")
+	default:
+		w.use(w.of(e.X), way, Use{e.Sel.Name, e.Sel.Pos(), e, selection, function})
 	}
 }
 
@@ -210,8 +222,11 @@ func (w *walker) literal(literal *ast.CompositeLit, parent ast.Node) {
 	made := w.deref(w.of(literal)) // a pointer where &T is left out
 	unary, _ := parent.(*ast.UnaryExpr)
 	for _, node := range made.nodes {
-		node.Literal = node.Literal || Kind(made.typ) != ""
-		node.allocates = node.allocates || unary != nil || Kind(made.typ) == ""
+		node.Literal = node.Literal || w.kindOf(made.typ) != ""
+		node.allocates = node.allocates || unary != nil || w.kindOf(made.typ) == ""
+	}
+	if w.kindOf(made.typ) != "" && len(literal.Elts) > 0 {
+		pin(made.nodes, literal.Pos(), "is that of a wrapper whose fields are set")
 	}
 	made = w.under(made)
 	targets := w.split(made)

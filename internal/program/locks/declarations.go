@@ -12,18 +12,19 @@ import (
 )
 
 // declarations returns a file's locks in the order of the text, without their Names.
-func declarations(p *source.Program, file *source.File) (found []Lock) {
+func declarations(p *source.Program, file *source.File, kindOf flow.Kinds) (found []Lock) {
 	ast.PreorderStack(file.Syntax, nil, func(node ast.Node, stack []ast.Node) bool {
 		name, ok := node.(*ast.Ident)
 		if !ok || name.Name == "_" {
 			return true
 		}
-		kind, inPlace := declared(file.Info, name, stack[len(stack)-1])
+		kind, inPlace := declared(file.Info, name, stack[len(stack)-1], kindOf)
 		if kind != "" {
 			found = append(found, Lock{
 				Type: kind, Position: p.Place(name.Pos()), Package: file.Package.PkgPath,
-				Dependency: !file.Package.Module.Main, File: file.Name, Test: strings.HasSuffix(file.Name, "_test.go"),
-				Pos: name.Pos(), InPlace: inPlace,
+				Standard: file.Package.Module == nil, Dependency: file.Package.Module == nil || !file.Package.Module.Main,
+				File: file.Name, Test: strings.HasSuffix(file.Name, "_test.go"),
+				Pos: name.Pos(), InPlace: inPlace, typ: file.Info.Defs[name].Type(),
 				packageName: file.Package.Name, local: strings.Join(append(enclosing(name, stack), name.Name), "."),
 			})
 		}
@@ -32,16 +33,16 @@ func declarations(p *source.Program, file *source.File) (found []Lock) {
 	return found
 }
 
-// declared is flow.Held for a name that declares a lock. Parameters, and local
+// declared is Kinds.Held for a name that declares a lock. Parameters, and local
 // variables that only refer to locks made elsewhere, declare none.
-func declared(info *types.Info, name *ast.Ident, parent ast.Node) (kind string, inPlace bool) {
+func declared(info *types.Info, name *ast.Ident, parent ast.Node, kindOf flow.Kinds) (kind string, inPlace bool) {
 	switch obj := info.Defs[name].(type) {
 	case *types.TypeName:
 		if !obj.IsAlias() {
-			return flow.Held(obj.Type().Underlying())
+			return kindOf.Held(obj.Type().Underlying())
 		}
 	case *types.Var:
-		kind, inPlace = flow.Held(obj.Type())
+		kind, inPlace = kindOf.Held(obj.Type())
 		_, ranges := parent.(*ast.RangeStmt)
 		switch {
 		case kind == "", ranges:

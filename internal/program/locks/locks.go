@@ -1,10 +1,11 @@
-// Package locks finds and names the declarations of sync.Mutex and sync.RWMutex in a user's program.
+// Package locks finds and names the declarations of sync.Mutex and sync.RWMutex in a user's program, and of the types that only wrap them.
 package locks
 
 import (
 	"context"
 	"fmt"
 	"go/token"
+	"go/types"
 	"slices"
 	"strings"
 	"sync"
@@ -26,21 +27,27 @@ type Lock struct {
 	Position   string // as in "store.go:12"
 	Package    string // import path
 	Dependency bool   // outside the main module and its workspace
+	Standard   bool
 	File       string // absolute
 	Test       bool   // declared in a _test.go file
 
 	Pos     token.Pos // of its name, in the Program that found it
 	InPlace bool      // it is the lock's memory, and no pointer, slice or map
 
+	// Wrapped is set if its type is a wrapper, and Inner if it is the lock within one.
+	Wrapped, Inner bool
+
 	packageName, local string
+	typ                types.Type
 }
 
 // A Program is some packages with their tests and dependencies. It is safe for concurrent use.
 type Program struct {
 	Source *source.Program
 
-	locks []Lock
-	flow  func() *flow.Graph
+	locks             []Lock
+	wrappers          wrappers
+	flow, wrapperFlow func() *flow.Graph
 }
 
 // Load reads a program. If that does not compile, the error is the compiler's.
@@ -49,20 +56,43 @@ func Load(ctx context.Context, q Query) (*Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Program{Source: loaded, flow: sync.OnceValue(func() *flow.Graph { return flow.Build(loaded) })}
+	return find(loaded), nil
+}
+
+func find(loaded *source.Program) *Program {
+	p := &Program{Source: loaded, wrappers: findWrappers(loaded)}
+	p.flow = sync.OnceValue(func() *flow.Graph { return flow.Build(loaded, flow.Sync) })
+	p.wrapperFlow = sync.OnceValue(func() *flow.Graph { return flow.Build(loaded, p.wrappers.kindOf) })
 	for _, file := range loaded.Files {
-		p.locks = append(p.locks, declarations(loaded, file)...)
+		p.locks = append(p.locks, declarations(loaded, file, flow.Sync)...)
+	}
+	for _, file := range loaded.Files {
+		for _, lock := range declarations(loaded, file, p.wrappers.kindOf) {
+			lock.Wrapped = true
+			p.locks = append(p.locks, lock)
+		}
+	}
+	for i := range p.locks {
+		p.locks[i].Inner = p.wrappers.hasInner(p.locks[i].Pos)
 	}
 	name(p.locks)
 	slices.SortFunc(p.locks, func(a, b Lock) int { return strings.Compare(a.Name, b.Name) })
-	return p, nil
+	return p
 }
 
 // Locks returns every lock outside the standard library, sorted by name. No two have the same.
 func (p *Program) Locks() []Lock { return slices.Clone(p.locks) }
 
-// Flow returns where the locks' addresses go.
-func (p *Program) Flow() *flow.Graph { return p.flow() }
+// Flow returns where the addresses of a lock, and of those like it, go.
+func (p *Program) Flow(lock Lock) *flow.Graph {
+	if lock.Wrapped {
+		return p.wrapperFlow()
+	}
+	return p.flow()
+}
+
+// Node returns the lock's in its Flow, or nil if nothing refers to it.
+func (p *Program) Node(lock Lock) *flow.Node { return p.Flow(lock).Declared(lock.Pos) }
 
 // TestsContain reports whether the test binary of a package has a lock's package in it.
 func (p *Program) TestsContain(importPath string, lock Lock) bool {
@@ -87,6 +117,12 @@ func (p *Program) Find(name string) (Lock, error) {
 		if slices.Contains(lock.spellings(), name) {
 			matches = append(matches, lock)
 		}
+	}
+	if plain := slices.DeleteFunc(slices.Clone(matches), func(l Lock) bool { return l.Wrapped }); len(plain) == 1 {
+		matches = plain // a name that needed no more before wrappers had names
+	}
+	if len(matches) == 0 {
+		matches = slices.DeleteFunc(p.Locks(), func(l Lock) bool { return !l.isEmbeddedIn(name) })
 	}
 	switch {
 	case len(matches) == 1:
@@ -137,6 +173,9 @@ func (p *Program) spelledLike(typed string) []string {
 	}
 	return valid
 }
+
+// isEmbeddedIn reports whether l is, say, DB.mu.Mutex for the name DB.mu.
+func (l Lock) isEmbeddedIn(name string) bool { return slices.Contains(l.spellings(), name+"."+l.Type) }
 
 func separators(name string) int { return strings.Count(name, ".") + strings.Count(name, "/") }
 

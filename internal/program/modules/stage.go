@@ -57,8 +57,8 @@ func (s *Stage) Put(file string, text []byte) error {
 // Backing returns the file below scratch that holds what Put gave a file. The compiler's messages name that one.
 func (s *Stage) Backing(file string) string { return cmp.Or(s.overlay[file], file) }
 
-// Add gives the program a new module of one package, which takes compilerFlags only if it has assembly. It returns the folder that stack traces will name.
-func (s *Stage) Add(path string, files map[string][]byte, compilerFlags ...string) (string, error) {
+// Add gives the program a new module of one package. It returns the folder that stack traces will name.
+func (s *Stage) Add(path string, files map[string][]byte) (string, error) {
 	stable := s.virtual(path)
 	dir := stable
 	for name := range files {
@@ -67,7 +67,7 @@ func (s *Stage) Add(path string, files map[string][]byte, compilerFlags ...strin
 		}
 	}
 	if dir != stable {
-		s.disguise(path, dir, stable, compilerFlags...)
+		s.disguise(path, dir, stable)
 	}
 	s.grafts = append(s.grafts, graft{path: path, version: "v0.0.0", dir: dir, added: true})
 	files = maps.Clone(files)
@@ -146,9 +146,9 @@ func (s *Stage) Finish() (flags, env []string, err error) {
 
 // disguise makes the packages in dir record a folder that is the same in every run.
 // They are still compiled anew, but to the same bytes, so their importers stay cached.
-func (s *Stage) disguise(pattern, dir, stable string, compilerFlags ...string) {
+func (s *Stage) disguise(pattern, dir, stable string) {
 	trim := gocmd.JoinWords([]string{"-trimpath=" + dir + "=>" + stable})
-	s.flags = append(s.flags, "-gcflags="+pattern+"="+strings.Join(append(compilerFlags, trim), " "), "-asmflags="+pattern+"="+trim)
+	s.flags = append(s.flags, "-gcflags="+pattern+"="+trim, "-asmflags="+pattern+"="+trim)
 }
 
 // onDisk names a module's folder below scratch.

@@ -1,13 +1,35 @@
-// Package probe is compiled into a user's program, in place of its locks, and records what they do.
+// Package probe watches every sync.Mutex and sync.RWMutex of a user's program. Package synchook builds it into
+// the standard library, where sync calls it, and package recorder reads it. A lock is only an address to it,
+// so locks keep their size and their meaning.
 //
-// The usual acquisition writes only to the lock and to its goroutine's own state: it is counted, and its
-// hold is marked with the current tick. Three things make it slower, and each reads the clock:
+// # Around a section
 //
-//   - It is sampled. In a calm program all are, and so are a goroutine's first at a site; of the rest, down to one in 512.
-//   - It finds the lock taken. Every wait is timed, and blamed on the holds that it overlapped.
-//   - Its hold outlasts a tick, or someone waits for it. That is how a long hold is found whatever the sample.
+// [Taking] runs before a lock is tried, and [Released] after it has been let go. Between the two the program
+// runs only its own instructions, unless it had to wait. Usually Taking counts the acquisition and notes the
+// hold with the present tick, and Released finds the tick unchanged and forgets the hold. A hold is eventful,
+// and costs readings of the clock, if it is sampled, outlasts a tick, waits or is waited for.
 //
-// The package is built without the race detector's instrumentation, so its atomics order nothing in the
-// detector's eyes and its plain races are not reported. To keep that true, the entry points are never
-// inlined, and goroutines share no map, no sync type and no slice that is copied or appended to.
+// # Who writes what
+//
+//   - A goroutine writes its own holds. The runtime adds how long it waited for a processor, while it is not
+//     running. One that releases a lock which another took removes that one's hold; see passed.go.
+//   - A processor's counters are written by the goroutine that runs on it. The runtime never interrupts a
+//     package below internal/runtime between two calls, and the slower paths pin themselves.
+//   - A lock's queue, and the holds that have left their goroutine, are written under the latch of a bucket.
+//     A latch is held only while pinned, never while blocked, and never two at a time.
+//   - A site's figures are atomic, and striped by processor.
+//   - The tick is written by a thread that needs no processor, and so is on time in a busy program.
+//   - [Sites] writes nothing, and takes no more care than a figure that is a moment old needs.
+//
+// # Blame
+//
+// A queue sums waiters × time. A hold claims what was added while it lasted; see queue.go. If its goroutine
+// meanwhile waited for another lock, that share goes on to whoever held that one. What no hold claims is
+// time in which the lock was free and its next owner had no processor.
+//
+// # Staying out of sight
+//
+// All state lies outside the Go heap, so the program's allocations and collections are its own. The package
+// is built without the race detector, so its atomics order nothing in the detector's eyes. To keep it so, the
+// entry points are never inlined, and goroutines share no map and no slice that is copied or appended to.
 package probe

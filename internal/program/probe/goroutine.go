@@ -1,192 +1,183 @@
 package probe
 
 import (
-	"math/bits"
 	"sync/atomic"
-	"time"
-
-	"github.com/lockbench/lockbench/internal/system/cpu"
+	"unsafe"
 )
 
-// A goroutine is the state that only one goroutine at a time writes, and so needs no atomics.
-// The writer of the file reads it as it changes.
+// A goroutine is the probe's state for one of the runtime's, which uses it again for a later one.
 type goroutine struct {
-	_      cpu.Pad
-	key    uintptr
-	next   *goroutine // in its bucket
-	stripe uint32     // of the statistics, which it shares with few others
-	// counters has a page for every few sites, once one of them is used.
-	counters []*counterPage
-	holds    holdBlock
-	// thinking is the timed hold since whose release it has not asked for that lock again.
-	thinking struct {
-		site, weight uint32
-		since        int64
+	schedule // first, where the runtime looks for it
+	// holds never move. Those below Depth with a lock of 0 have ended out of order.
+	holds [mostHolds]Hold
+	wait  wait
+
+	thinking, polling errand
+	ignored           bool
+	number            int
+	next              *goroutine // of all
+}
+
+// mostHolds fit in a goroutine. Any more go to the buckets.
+const mostHolds = 4
+
+// A Hold is a goroutine's claim on a lock, from just before it tries the lock.
+type Hold struct {
+	lock uintptr
+	site *site
+	tick int64 // when it began, or eventful
+	// The rest is zero unless it is eventful.
+	events
+}
+
+type events struct {
+	start   int64 // a reading of the clock if timed is set, and else the tick
+	weight  int32 // as a sample
+	barging int32 // how many holds that pass waiters it stands for
+	queue   *queue
+	mark    mark // of queue, at the start
+
+	// blocked is its time in waits for other locks, of which blockedByHolds was due to holds, mostly those of blockedBy.
+	blocked, blockedByHolds int64
+	blockedBy               *chain
+	runnable                int64
+
+	timed, calm, warm, waiting, paused bool
+}
+
+func (h *Hold) becomeEventful() {
+	if h.tick != eventful {
+		h.start, h.tick = h.tick, eventful
 	}
-	// While the ticker is stopped, it looks at its own rate after every so many acquisitions.
-	sinceLook uint32
-	lookedAt  int64
-	_         cpu.Pad
 }
 
-const pageSize = 16
+func (h *Hold) time(at int64) { h.tick, h.start, h.timed = eventful, at, true }
 
-type counterPage [pageSize]uint64
-
-// A hold is one acquisition that has not been released. Whoever releases it frees it.
-type hold struct {
-	lock   uintptr // the instance's address, or 0 if this is free
-	tick   int64   // at the acquisition, or timed
-	start  int64   // if it is timed
-	site   uint32
-	weight uint32 // how many acquisitions it stands for; 0 unless it is in the sample
-	warm   bool
-	calm   bool // it was timed, as all are while the ticker is stopped
-	owner  *goroutine
-}
-
-// timed is no tick's time.
-const timed = -1
-
-type holdBlock struct {
-	holds [4]hold
-	more  *holdBlock
-}
-
-const bucketBits = 14
-
-var (
-	goroutines     [1 << bucketBits]atomic.Pointer[goroutine]
-	goroutineCount atomic.Uint32
-)
-
-const goldenRatio = 0x9E3779B97F4A7C15
-
-func bucketOf(key uintptr) *atomic.Pointer[goroutine] {
-	return &goroutines[uint64(key)*goldenRatio>>(64-bucketBits)]
-}
-
-func goroutineOf(key uintptr) *goroutine {
-	if g := bucketOf(key).Load(); g != nil && g.key == key {
-		return g
+// began returns the earliest time at which h can have begun, and the latest, which is 0 if that is now.
+func (h *Hold) began() (earliest, latest int64) {
+	switch {
+	case h.timed:
+		return h.start, h.start
+	case h.tick == eventful:
+		return h.start, tickAfter(h.start)
 	}
-	return findGoroutine(key)
+	return h.tick, tickAfter(h.tick)
 }
 
-func findGoroutine(key uintptr) *goroutine {
-	bucket := bucketOf(key)
-	for g := bucket.Load(); g != nil; g = g.next {
-		if g.key == key {
-			return g
+// An errand is something that ends when its goroutine next comes to a lock: a think, or a pause after a failed try.
+type errand struct {
+	site          *site
+	lock          uintptr
+	since         int64
+	weight, turns int32
+}
+
+// endsAt reports whether e is over. It gives e up if many other locks come first.
+func (e *errand) endsAt(lock uintptr, s *site) bool {
+	const mostTurns = 16
+	e.turns++
+	if e.turns > mostTurns {
+		e.site = nil
+	}
+	return e.site != nil && (e.lock == lock || e.site == s || e.weight > 0 && e.site.tracked.has(lock))
+}
+
+var goroutines struct {
+	first atomic.Pointer[goroutine]
+	latch latch
+}
+
+// running is for a goroutine that is pinned.
+func running() *goroutine {
+	g := currentGoroutine()
+	if g == nil {
+		g = allocate[goroutine]()
+		goroutines.latch.lock()
+		g.next = goroutines.first.Load()
+		if g.next != nil {
+			g.number = g.next.number + 1
 		}
-	}
-	g := &goroutine{key: key, stripe: goroutineCount.Add(1) % stripeCount, counters: make([]*counterPage, counterCount/pageSize+1)}
-	for added := false; !added; {
-		g.next = bucket.Load()
-		added = swapPointer(bucket, g.next, g)
+		goroutines.first.Store(g)
+		goroutines.latch.unlock()
+		adoptGoroutine(g)
 	}
 	return g
 }
 
-// count adds one to a counter, and returns it.
-func (g *goroutine) count(counter uint32) uint64 {
-	page := g.counters[counter/pageSize]
-	if page == nil {
-		page = new(counterPage)
-		g.counters[counter/pageSize] = page
-	}
-	page[counter%pageSize]++
-	return page[counter%pageSize]
+// Ignore hides the calling goroutine's locks from now on.
+//
+//go:noinline
+func Ignore() {
+	pin()
+	g := running()
+	g.ignored, g.Room = true, 0
+	unpin()
 }
 
-// The first acquisitions that a goroutine makes at a site are all in the sample. The share then halves each time that their number doubles.
-const (
-	alwaysSampledBits = 8
-	rarestBits        = 9
-	usualBits         = 7 // from this share on, prepare rules out most acquisitions by itself
-	rarestCalmBits    = 4 // while the ticker is stopped
-)
-
-// prepare counts an acquisition by a goroutine, and returns the hold that it will fill. The usual one makes no further call.
-func prepare(key uintptr, site uint32) *hold {
-	g := bucketOf(key).Load()
-	if g == nil || g.key != key {
-		g = findGoroutine(key)
-	}
-	n, h := g.count(site), &g.holds.holds[0]
-	// The multiples of the golden ratio spread evenly over any period that the program has.
-	if n*goldenRatio < 1<<(64-usualBits) || n < 1<<(alwaysSampledBits+usualBits) || h.lock != 0 || g.thinking.weight != 0 || ticker.time.Load() == stopped {
-		return g.prepareAny(site, n)
-	}
-	h.site, h.weight = site, 0
-	return h
-}
-
-func (g *goroutine) prepareAny(site uint32, n uint64) *hold {
-	if t := &g.thinking; t.weight != 0 && sites[t.site].lock == sites[site].lock {
-		think := now() - t.since - clockCost
-		sites[t.site].statsFor(g).thinks.add(think, t.weight)
-		t.weight = 0
-	}
-	h, rarity := g.freeHold(), min(bits.Len64(n>>alwaysSampledBits), rarestBits)
-	if ticker.time.Load() == stopped {
-		rarity = min(rarity, rarestCalmBits)
-		g.watchRate()
-	}
-	h.owner, h.site, h.weight = g, site, 0
-	if rarity == 0 || n*goldenRatio>>(64-rarity) == 0 {
-		h.weight = 1 << rarity
-	}
-	return h
-}
-
-func (g *goroutine) watchRate() {
-	const between = 1024
-	g.sinceLook++
-	if g.sinceLook < between {
-		return
-	}
-	last := g.lookedAt
-	g.sinceLook, g.lookedAt = 0, now()
-	if last > 0 && g.lookedAt > last && g.lookedAt-last < between*int64(time.Second)/tooManyToTime {
-		startTicking()
-	}
-}
-
-// mostHoldBlocks bounds the search. A goroutine that holds more locks at once has the rest counted but not timed.
-const mostHoldBlocks = 256
-
-func (g *goroutine) freeHold() *hold {
-	block := &g.holds
-	for range mostHoldBlocks {
-		for i := range block.holds {
-			if block.holds[i].lock == 0 {
-				return &block.holds[i]
-			}
-		}
-		if block.more == nil {
-			block.more = new(holdBlock)
-		}
-		block = block.more
-	}
-	return new(hold)
-}
-
-// holdOn returns g's innermost hold on a lock, or nil. It lets go of the blocks after the last that is in use.
-func (g *goroutine) holdOn(lock uintptr) (found *hold) {
-	lastUsed := &g.holds
-	for block := &g.holds; block != nil; block = block.more {
-		for i := range block.holds {
-			if block.holds[i].lock == lock {
-				found = &block.holds[i]
-			}
-			if block.holds[i].lock != 0 {
-				lastUsed = block
-			}
+// settle passes what the runtime has noted to the holds that it concerns.
+func (g *goroutine) settle() {
+	for i := 0; g.Paused && i < int(g.Depth); i++ {
+		if h := &g.holds[i]; h.lock != 0 {
+			h.becomeEventful()
+			h.runnable, h.paused = h.runnable+g.Runnable, true
 		}
 	}
-	if lastUsed.more != nil && lastUsed.more.more != nil { // one may have a hold that is being begun
-		lastUsed.more.more = nil
+	g.Runnable, g.Paused = 0, false
+}
+
+// reopen lets g back on the fast path, unless it has an errand.
+func (g *goroutine) reopen() {
+	g.Room = mostHolds
+	if g.thinking.site != nil || g.polling.site != nil || g.ignored {
+		g.Room = 0
 	}
-	return found
+}
+
+// begin adds a hold.
+func (g *goroutine) begin(lock uintptr, s *site, tick int64) *Hold {
+	g.trim()
+	for i := 0; i < mostHolds && !s.passesOn.Load(); i++ {
+		if h := &g.holds[i]; i == int(g.Depth) || g.Depth == mostHolds && h.lock == 0 {
+			*h = Hold{lock: lock, site: s, tick: tick}
+			g.Depth = max(g.Depth, int32(i+1))
+			return h
+		}
+	}
+	return lodge(g, &Hold{lock: lock, site: s, tick: tick})
+}
+
+// end removes g's latest hold on a lock, and reports whether it had one.
+func (g *goroutine) end(lock uintptr, read bool, into *Hold) bool {
+	for i := g.Depth - 1; i >= 0; i-- {
+		if h := &g.holds[i]; h.lock == lock && (h.site.kind == Read) == read {
+			*into = *h
+			h.lock, h.events = 0, events{}
+			g.trim()
+			return true
+		}
+	}
+	return false
+}
+
+func (g *goroutine) trim() {
+	for g.Depth > 0 && g.holds[g.Depth-1].lock == 0 {
+		g.Depth--
+	}
+}
+
+// Ended is called by the runtime for a goroutine that has state. Another may yet release its holds.
+func Ended(state unsafe.Pointer) {
+	g := (*goroutine)(state)
+	for i := range g.Depth {
+		if h := &g.holds[i]; h.lock != 0 {
+			lodge(nil, h)
+			h.lock, h.events = 0, events{}
+		}
+	}
+	if g.wait.isUncounted() {
+		g.wait.count(pinned())
+		unpin()
+	}
+	g.schedule, g.thinking.site, g.polling.site, g.wait.lock, g.ignored = schedule{}, nil, nil, 0, false
+	g.reopen()
 }

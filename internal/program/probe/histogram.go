@@ -18,24 +18,31 @@ const (
 	rowCount = 46 // up to thirteen days
 )
 
-func (h *histogram) add(ns int64, weight uint32) {
+func (h *histogram) add(ns, weight int64) {
 	value := uint64(min(max(ns, 0), 1<<(rowCount+stepBits-1)-1))
 	index := max(bits.Len64(value)-stepBits, 0)
-	lazily(&h.rows[index])[value>>max(index-1, 0)%(1<<stepBits)].Add(int64(weight))
+	lazily(&h.rows[index])[value>>max(index-1, 0)%(1<<stepBits)].Add(weight)
 }
 
-// addTo adds each count to that of the middle of its step.
-func (h *histogram) addTo(counts map[int64]int64) {
-	for index := range h.rows {
-		steps := h.rows[index].Load()
-		for step := 0; steps != nil && step < len(steps); step++ {
+// sum returns pairs of the middle of a step and its count in all the parts, in rising order.
+func sum(parts []*histogram) (pairs [][2]int64) {
+	for index := range rowCount {
+		var counts [1 << stepBits]int64
+		for _, part := range parts {
+			steps := part.rows[index].Load()
+			for step := 0; steps != nil && step < len(steps); step++ {
+				counts[step] += steps[step].Load()
+			}
+		}
+		for step, count := range counts {
 			middle := int64(step)
 			if index > 0 {
 				middle = (2*(middle+1<<stepBits) + 1) << (index - 1) / 2
 			}
-			if count := steps[step].Load(); count > 0 {
-				counts[middle] += count
+			if count > 0 {
+				pairs = append(pairs, [2]int64{middle, count})
 			}
 		}
 	}
+	return pairs
 }

@@ -1,43 +1,53 @@
 package probe
 
-import (
-	"runtime"
-	"sync/atomic"
-)
+import "sync/atomic"
 
-// swapPointer is the one atomic operation that the race detector would see, since the runtime does it.
-func swapPointer[T any](at *atomic.Pointer[T], old, value *T) bool {
-	hideOrdering()
-	defer showOrdering()
-	return at.CompareAndSwap(old, value)
-}
-
-// lazily returns what at points to, which the first caller makes.
-func lazily[T any](at *atomic.Pointer[T]) *T {
-	if at.Load() == nil {
-		swapPointer(at, nil, new(T))
-	}
-	return at.Load()
-}
-
-func raise(highest *atomic.Int64, value int64) (raised bool) {
-	for old := highest.Load(); value > old && !raised; old = highest.Load() {
-		raised = highest.CompareAndSwap(old, value)
-	}
-	return raised
-}
-
-// A latch guards a few words for a few instructions. A sync.Mutex would order the program's goroutines for the race detector.
+// A latch guards a few instructions. Its holder is pinned.
 type latch struct{ taken atomic.Bool }
 
 func (l *latch) lock() {
-	for {
-		won := l.taken.CompareAndSwap(false, true)
+	const spins = 200
+	for tries := 1; ; tries++ {
+		won := !l.taken.Load() && l.taken.CompareAndSwap(false, true)
 		if won {
 			return
 		}
-		runtime.Gosched()
+		if tries%spins == 0 {
+			yieldThread()
+		}
 	}
 }
 
 func (l *latch) unlock() { l.taken.Store(false) }
+
+// lazily returns what a slot points to, and fills an empty one.
+func lazily[T any](slot *atomic.Pointer[T]) *T {
+	if slot.Load() == nil {
+		slot.CompareAndSwap(nil, allocate[T]())
+	}
+	return slot.Load()
+}
+
+// raise reports whether value is a new maximum.
+func raise(most *atomic.Int64, value int64) bool {
+	for old := most.Load(); value > old; old = most.Load() {
+		raised := most.CompareAndSwap(old, value)
+		if raised {
+			return true
+		}
+	}
+	return false
+}
+
+// scatter gives an address a place among 1<<bits.
+func scatter(address uintptr, bits uint) uint64 {
+	return uint64(address) * 0x9E3779B97F4A7C15 >> (64 - bits)
+}
+
+// portion is amount × part ÷ whole, for a part of at most the whole.
+func portion(amount, part, whole int64) int64 {
+	if part >= whole {
+		return amount
+	}
+	return int64(float64(amount) * float64(part) / float64(whole))
+}

@@ -1,116 +1,113 @@
 package probe
 
-import (
-	"runtime"
-	"sync/atomic"
-	"time"
+import "sync/atomic"
 
-	"github.com/lockbench/lockbench/internal/program/recording/recfile"
-	"github.com/lockbench/lockbench/internal/system/cpu"
+// A Kind is a way to take a lock.
+type Kind uint8
+
+// The kinds. Write and Read are an RWMutex's.
+const (
+	Mutex Kind = iota
+	Write
+	Read
 )
 
-// These do not change after Start, except that a spare site gets its lock before its number is given out.
-var (
-	sites []site
-	locks []lockState
-	// counterCount is one for each site, and then one for each lock's instances.
-	counterCount int
-)
+// Callers are return addresses, innermost first, and then zeros.
+type Callers [8]uintptr
 
-const stripeCount = 16
-
-// A site is a place that takes a lock.
+// A site is a place that takes a lock: a call, and the calls of the wrappers around it.
 type site struct {
-	lock    *lockState
-	read    bool
-	stripes [stripeCount]atomic.Pointer[siteStats]
+	callers Callers
+	kind    Kind
+	number  int
+	next    *site // of all
+
+	hot       atomic.Bool // one processor runs it too often for a reading of the clock each time
+	passesOn  atomic.Bool // another goroutine has released one of its holds
+	instances atomic.Uint64
+	tracked   instanceTable
+	stripes   [8]atomic.Pointer[figures]
+	// byGoroutine has the weights of its samples, by the goroutine's number.
+	byGoroutine atomic.Pointer[[1024]atomic.Uint32]
+
 	longest atomic.Int64
-	// stack is where the longest hold was released.
-	stack      callers
-	stackLatch latch
+	latch   latch   // for the rest
+	stack   Callers // where the longest hold was released
+	alone   chain   // the site as a cause by itself
+	chains  atomic.Pointer[chain]
 }
 
-type callers [8]uintptr
-
-type siteStats struct {
-	_                               cpu.Pad
-	totalWait, longestWait          atomic.Int64
-	caused, causedByLong            atomic.Int64
-	holds, warmHolds, thinks, waits histogram
+// figures are one stripe of a site's.
+type figures struct {
+	totalWait, longestWait, failed, polled    atomic.Int64
+	caused, causedByLong, passedOn, preempted atomic.Int64
+	excessSquares                             atomic.Int64 // w² − w, over the weights of samples
+	holds, warmHolds, thinks, waits           histogram
 }
 
-func (s *site) statsFor(g *goroutine) *siteStats { return lazily(&s.stripes[g.stripe]) }
+func (s *site) figuresOn(p *processor) *figures { return lazily(&s.stripes[p.number%len(s.stripes)]) }
 
-// A lockState belongs to a declaration.
-type lockState struct {
-	index           int
-	instanceCounter uint32
-	// passesReads is set once a goroutine has released a read hold of another. Such holds stay with the one that took them.
-	passesReads  atomic.Bool
-	trackedCount atomic.Uint32
-	tracked      atomic.Pointer[[mostTracked]atomic.Pointer[trackedInstance]]
+// A chain is a site whose holder waited for the holder at the next one, and so on. The last is the cause.
+type chain struct {
+	site    *site
+	next    *chain
+	length  int
+	wait    atomic.Int64 // of those who waited for the first site
+	sibling *chain       // which begins at the same site
 }
 
-const mostTracked = 4096
-
-type trackedInstance struct {
-	uses, first, last atomic.Int64
-	_                 cpu.Pad
-}
-
-// track gives an instance a place, while there are any.
-func (l *lockState) track(i *instance) {
-	if i.ordinal.Load() != untracked || l.trackedCount.Load() >= mostTracked {
-		return
+// leadingTo returns the chain that begins at s and goes on with next.
+func (s *site) leadingTo(next *chain) *chain {
+	const longest = 4
+	for next.length >= longest { // the cause matters more than every step to it
+		next = next.next
 	}
-	place := l.trackedCount.Add(1) - 1
-	if place < mostTracked {
-		i.ordinal.CompareAndSwap(untracked, firstTracked+place)
+	s.latch.lock()
+	defer s.latch.unlock()
+	c := s.chains.Load()
+	for c != nil && c.next != next {
+		c = c.sibling
 	}
+	if c == nil {
+		c = allocate[chain]()
+		c.site, c.next, c.length, c.sibling = s, next, next.length+1, s.chains.Load()
+		s.chains.Store(c)
+	}
+	return c
 }
 
-// keep runs after the lock has been released.
-func (r release) keep() {
-	if r.end == 0 {
-		return
+var sites struct {
+	latch latch
+	first atomic.Pointer[site]
+	count int
+}
+
+// siteOf makes a site the first time that any processor meets it.
+func siteOf(callers *Callers, kind Kind) *site {
+	sites.latch.lock()
+	defer sites.latch.unlock()
+	s := sites.first.Load()
+	for s != nil && (s.callers[0] != callers[0] || s.callers != *callers) {
+		s = s.next
 	}
-	const worthAStack = int64(100 * time.Microsecond)
-	s, g := &sites[r.site], goroutineOf(self())
-	longest := raise(&s.longest, r.length)
-	if longest && r.length >= worthAStack {
-		var stack callers
-		runtime.Callers(3, stack[:])
-		s.stackLatch.lock()
-		if s.longest.Load() == r.length {
-			s.stack = stack
+	if s == nil {
+		s = allocate[site]()
+		s.callers, s.kind, s.number, s.next = *callers, kind, sites.count, sites.first.Load()
+		s.alone.site, s.alone.length = s, 1
+		sites.count++
+		sites.first.Store(s)
+	}
+	return s
+}
+
+// mayWrap reports whether a function may take or release a lock on its caller's behalf. It goes by
+// the name alone; the recorder, which knows the source, has the last word.
+func mayWrap(function string) bool {
+	hasPrefix := func(prefix string) bool { return len(function) >= len(prefix) && function[:len(prefix)] == prefix }
+	for _, suffix := range [...]string{".Lock", ".RLock", ".TryLock", ".TryRLock", ".Unlock", ".RUnlock", "Lock-fm", "Unlock-fm"} {
+		if len(function) >= len(suffix) && function[len(function)-len(suffix):] == suffix {
+			return true
 		}
-		s.stackLatch.unlock()
 	}
-	weight := r.weight
-	if r.isAlwaysCounted() {
-		weight = 1
-	}
-	if weight == 0 {
-		return
-	}
-	stats := s.statsFor(g)
-	stats.holds.add(r.length, weight)
-	if r.weight == 0 {
-		return
-	}
-	if r.warm {
-		stats.warmHolds.add(r.length, r.weight)
-	}
-	if r.ordinal >= firstTracked {
-		t := lazily(&lazily(&s.lock.tracked)[r.ordinal-firstTracked])
-		t.uses.Add(int64(r.weight))
-		t.first.CompareAndSwap(0, r.end)
-		t.last.Store(r.end)
-	}
-	g.thinking.site, g.thinking.weight, g.thinking.since = r.site, r.weight, now()
-}
-
-// isAlwaysCounted reports whether every hold like r is seen, in the sample or not, and is long enough to bear the cost of counting.
-func (r release) isAlwaysCounted() bool {
-	return r.length >= int64(recfile.LongHold) || r.tick == timed && r.calm && r.length >= shortestLogged
+	return hasPrefix("sync.") || hasPrefix("internal/sync.")
 }

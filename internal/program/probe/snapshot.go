@@ -1,152 +1,144 @@
 package probe
 
-import (
-	"iter"
-	"maps"
-	"runtime"
-	"slices"
-	"strings"
-	"time"
-
-	"github.com/lockbench/lockbench/internal/program/recording/recfile"
-)
-
-func allGoroutines(yield func(*goroutine) bool) {
-	for i := range goroutines {
-		for g := goroutines[i].Load(); g != nil; g = g.next {
-			more := yield(g)
-			if !more {
-				return
-			}
-		}
-	}
+// A Site is what has happened so far at one place that takes a lock. Times are nanoseconds.
+type Site struct {
+	Callers Callers
+	Kind    Kind
+	// Tries include those that Failed, and those that are still Waiting.
+	Tries, Failed, Instances uint64
+	Polled                   int64 // from a failed try to the same goroutine's next
+	// The histograms are pairs of a time and a count.
+	Holds, WarmHolds, Thinks, Waits     [][2]int64
+	TotalWait, LongestWait, LongestHold int64
+	LongestStack                        Callers
+	// Caused is the wait of others during its holds, of which PassedOn passed while the holder waited for another lock.
+	// Preempted is what Caused leaves out as the scheduler's.
+	Caused, CausedByLong, PassedOn, Preempted int64
+	Chains                                    []Chain
+	Tracked                                   []Instance
+	// ByGoroutine spreads the sampled acquisitions over goroutines. Sampling has added ExcessSquares to the sum of their squares.
+	ByGoroutine   []uint32
+	ExcessSquares int64
 }
 
-// counts yields g's counters that are not 0.
-func (g *goroutine) counts() iter.Seq2[int, uint64] {
-	return func(yield func(int, uint64) bool) {
-		for p, page := range g.counters {
-			for i := 0; page != nil && i < pageSize; i++ {
-				stop := page[i] != 0 && !yield(p*pageSize+i, page[i])
-				if stop {
-					return
+// A Chain is wait that a site has passed on, through the sites of some numbers. The last is the cause.
+type Chain struct {
+	Wait    int64
+	Through []int
+}
+
+// An Instance is one lock's figures at one site.
+type Instance struct {
+	Address           uintptr
+	Uses              uint64 // estimated
+	Wait, First, Last int64
+}
+
+// Now is the probe's clock.
+//
+//go:noinline
+func Now() int64 { return now() }
+
+// Sites returns all that there are, by their numbers.
+//
+//go:noinline
+func Sites() []Site {
+	first := sites.first.Load()
+	if first == nil {
+		return nil
+	}
+	all := make([]Site, first.number+1)
+	for s := first; s != nil; s = s.next {
+		s.read(&all[s.number])
+	}
+	for p := processors.first.Load(); p != nil; p = p.next {
+		for i := range p.counters {
+			for c := &p.counters[i]; c != nil; c = c.next {
+				if s := c.site; s != nil && s.number < len(all) {
+					all[s.number].Tries += c.count
 				}
 			}
 		}
 	}
+	return all
 }
 
-// snapshot fills in an outline with all that has happened so far, while more happens.
-func snapshot(outline recfile.File, meter *activityMeter, last bool) recfile.File {
-	file := outline
-	file.Started, file.Elapsed, file.Complete = epoch.UTC().Truncate(time.Millisecond), now(), last
-	file.Procs, file.GoVersion, file.LongestTick = runtime.GOMAXPROCS(0), runtime.Version(), longestTick()
-	totals, uses := make([]uint64, counterCount), map[use]uint64{}
-	for g := range allGoroutines {
-		for counter, count := range g.counts() {
-			totals[counter] += count
-			if counter < len(sites) {
-				uses[use{g, sites[counter].lock.index}] += count
-			}
-		}
-	}
-	activities, held, frames := meter.advance(uses), heldAges(last), siteFrames(outline)
-	file.Locks = slices.Clone(outline.Locks)
-	for i := range file.Locks {
-		lock := &file.Locks[i]
-		lock.Instances, lock.Tracked, lock.Activity, lock.Sites = totals[locks[i].instanceCounter], locks[i].trackedInstances(), activities[i], []recfile.Site{}
-	}
-	for number := range sites {
-		if totals[number] == 0 {
-			continue
-		}
-		s := sites[number].snapshot()
-		s.Frame, s.Acquisitions, s.Held = frames[number], totals[number], held[uint32(number)]
-		lock := &file.Locks[sites[number].lock.index]
-		lock.Sites = append(lock.Sites, s)
-	}
-	return file
-}
-
-// siteFrames gives a spare site the first of its callers that is the program's own.
-func siteFrames(outline recfile.File) []recfile.Frame {
-	var frames []recfile.Frame
-	for _, lock := range outline.Locks {
-		for _, s := range lock.Sites {
-			frames = append(frames, s.Frame)
-		}
-	}
-	frames = append(frames, make([]recfile.Frame, spareSites)...)
-	for i := range spares.buckets {
-		for s := spares.buckets[i].Load(); s != nil; s = s.next {
-			callers := s.callers
-			frames[s.site] = append(ownFrames(callers[:]), frames[s.fallback])[0]
-		}
-	}
-	return frames
-}
-
-func framesOf(stack []uintptr) (found []recfile.Frame) {
-	if end := slices.Index(stack, 0); end >= 0 {
-		stack = stack[:end]
-	}
-	for frames, more := runtime.CallersFrames(stack), len(stack) > 0; more; {
-		var frame runtime.Frame
-		frame, more = frames.Next()
-		found = append(found, recfile.Frame{Function: frame.Function, File: frame.File, Line: frame.Line})
-	}
-	return found
-}
-
-func ownFrames(stack []uintptr) []recfile.Frame {
-	frames := slices.DeleteFunc(framesOf(stack), func(f recfile.Frame) bool {
-		return slices.ContainsFunc([]string{"sync.", "runtime.", "lockbench.invalid/"}, func(prefix string) bool { return strings.HasPrefix(f.Function, prefix) })
-	})
-	for i := range frames {
-		name := frames[i].Function
-		frames[i].Function = name[strings.LastIndex(name, "/")+1:]
-	}
-	return frames
-}
-
-func (s *site) snapshot() recfile.Site {
-	out := recfile.Site{Read: s.read, LongestHold: s.longest.Load()}
-	holds, warmHolds, thinks, waits := map[int64]int64{}, map[int64]int64{}, map[int64]int64{}, map[int64]int64{}
+func (s *site) read(out *Site) {
+	out.Callers, out.Kind, out.Instances, out.LongestHold = s.callers, s.kind, s.instances.Load(), s.longest.Load()
+	var holds, warmHolds, thinks, waits []*histogram
 	for i := range s.stripes {
-		stats := s.stripes[i].Load()
-		if stats == nil {
+		f := s.stripes[i].Load()
+		if f == nil {
 			continue
 		}
-		stats.holds.addTo(holds)
-		stats.warmHolds.addTo(warmHolds)
-		stats.thinks.addTo(thinks)
-		stats.waits.addTo(waits)
-		out.TotalWait += stats.totalWait.Load()
-		out.Caused += stats.caused.Load()
-		out.CausedByLong += stats.causedByLong.Load()
-		out.LongestWait = max(out.LongestWait, stats.longestWait.Load())
+		holds, warmHolds, thinks, waits = append(holds, &f.holds), append(warmHolds, &f.warmHolds), append(thinks, &f.thinks), append(waits, &f.waits)
+		out.Failed += uint64(f.failed.Load())
+		out.Polled += f.polled.Load()
+		out.TotalWait += f.totalWait.Load()
+		out.Caused += f.caused.Load()
+		out.CausedByLong += f.causedByLong.Load()
+		out.PassedOn += f.passedOn.Load()
+		out.Preempted += f.preempted.Load()
+		out.ExcessSquares += f.excessSquares.Load()
+		out.LongestWait = max(out.LongestWait, f.longestWait.Load())
 	}
-	out.Holds, out.WarmHolds, out.Thinks, out.Waits = pairs(holds), pairs(warmHolds), pairs(thinks), pairs(waits)
-	s.stackLatch.lock()
-	stack := s.stack
-	s.stackLatch.unlock()
-	out.LongestStack = ownFrames(stack[:])
-	return out
-}
-
-func pairs(counts map[int64]int64) (h recfile.Histogram) {
-	for _, value := range slices.Sorted(maps.Keys(counts)) {
-		h = append(h, [2]int64{value, counts[value]})
+	out.Holds, out.WarmHolds, out.Thinks, out.Waits = sum(holds), sum(warmHolds), sum(thinks), sum(waits)
+	pin()
+	s.latch.lock()
+	out.LongestStack = s.stack
+	s.latch.unlock()
+	unpin()
+	for c := s.chains.Load(); c != nil; c = c.sibling {
+		passed := Chain{Wait: c.wait.Load()}
+		for link := c.next; link != nil; link = link.next {
+			passed.Through = append(passed.Through, link.site.number)
+		}
+		out.Chains = append(out.Chains, passed)
 	}
-	return h
-}
-
-func (l *lockState) trackedInstances() (instances []recfile.Instance) {
-	tracked := l.tracked.Load()
-	for i := uint32(0); tracked != nil && i < min(l.trackedCount.Load(), mostTracked); i++ {
-		if t := tracked[i].Load(); t != nil {
-			instances = append(instances, recfile.Instance{Uses: uint64(t.uses.Load()), First: t.first.Load(), Last: t.last.Load()})
+	tracked := s.tracked.buckets.Load()
+	for b := 0; tracked != nil && b < len(tracked); b++ {
+		for i := tracked[b].Load(); i != nil; i = i.next {
+			out.Tracked = append(out.Tracked, Instance{i.lock, uint64(i.uses.Load()), i.wait.Load(), i.first.Load(), i.last.Load()})
 		}
 	}
-	return instances
+	if byGoroutine, newest := s.byGoroutine.Load(), goroutines.first.Load(); byGoroutine != nil {
+		out.ByGoroutine = make([]uint32, min(len(byGoroutine), newest.number+1))
+		for i := range out.ByGoroutine {
+			out.ByGoroutine[i] = byGoroutine[i].Load()
+		}
+	}
+}
+
+// An Open is a hold or a wait that has not been counted.
+type Open struct {
+	Site  int
+	Since int64
+	// Until is the end of a wait whose hold goes on, and else 0.
+	Until int64
+	Waits bool
+}
+
+// Opens returns all that there are. It takes as long as there have been goroutines at one time.
+//
+//go:noinline
+func Opens() (all []Open) {
+	note := func(h Hold) {
+		if _, latest := h.began(); h.lock != 0 && h.site != nil && !h.waiting && latest > 0 && mayBeLocked(h.lock, h.site.kind) {
+			all = append(all, Open{Site: h.site.number, Since: latest})
+		}
+	}
+	for g := goroutines.first.Load(); g != nil; g = g.next {
+		for i := range g.Depth {
+			note(g.holds[i])
+		}
+		if w := g.wait; w.site != nil {
+			all = append(all, Open{Site: w.site.number, Since: w.from, Until: w.to, Waits: true})
+		}
+	}
+	for i := range buckets {
+		for l := buckets[i].lodgers; l != nil; l = l.next {
+			note(l.Hold)
+		}
+	}
+	return all
 }

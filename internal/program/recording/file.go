@@ -9,7 +9,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/lockbench/lockbench/internal/files/atomicfile"
 	"github.com/lockbench/lockbench/internal/files/textfile"
@@ -86,23 +88,48 @@ func Read(r io.Reader) (*recfile.File, error) {
 	return file, nil
 }
 
+// isPlausible also keeps every sum of a kind of figure within an int64.
 func isPlausible(file *recfile.File) bool {
-	const most = 1 << 56
-	inRange := func(values ...int64) bool {
-		return !slices.ContainsFunc(values, func(v int64) bool { return v < 0 || v > most })
+	const most = 1 << 62
+	sound, total := file.Format > 0 && file.Elapsed > 0 && file.Procs > 0, 0.0
+	check := func(values ...int64) {
+		sound, total = sound && slices.Min(values) >= 0, total+float64(slices.Max(values))
 	}
-	sound := file.Format > 0 && file.Elapsed > 0 && file.Procs > 0 && inRange(file.LongestTick)
+	check(file.Elapsed, file.LongestTick, int64(file.Children))
+	for _, wait := range file.OtherWaits {
+		check(wait.Wait)
+	}
 	for _, lock := range file.Locks {
 		a := lock.Activity
 		sound = sound && min(a.PerSecond, a.Goroutines, a.CPUs) >= 0 && max(a.PerSecond, a.Goroutines, a.CPUs) < most
+		for _, instance := range lock.Tracked {
+			sound = sound && instance.Wait >= 0
+		}
 		for _, s := range lock.Sites {
-			sound = sound && s.Acquisitions < most && inRange(s.TotalWait, s.LongestWait, s.LongestHold, s.Caused, s.CausedByLong) && inRange(s.Held...)
+			check(slices.Concat(s.Held, s.Waiting, []int64{
+				int64(s.Acquisitions), int64(s.Failed), s.TotalWait, s.LongestWait, s.LongestHold, s.Caused, s.CausedByLong, s.PassedOn, s.Preempted, s.Polled,
+			})...)
 			for _, step := range slices.Concat(s.Holds, s.WarmHolds, s.Thinks, s.Waits) {
-				sound = sound && inRange(step[:]...)
+				check(step[:]...)
+			}
+			for _, chain := range s.Chains {
+				check(chain.Wait)
 			}
 		}
 	}
-	return sound
+	return sound && total < most
+}
+
+// Siblings returns the files beside a recording to which other processes of its program have written.
+func Siblings(path string) (names []string) {
+	entries, _ := os.ReadDir(filepath.Dir(path)) // what cannot be listed cannot be named
+	for _, entry := range entries {
+		number, found := strings.CutPrefix(entry.Name(), filepath.Base(path)+".")
+		if found && number != "" && strings.Trim(number, "0123456789.") == "" {
+			names = append(names, entry.Name())
+		}
+	}
+	return names
 }
 
 // Save writes a recording whole or not at all.
@@ -114,27 +141,3 @@ func Save(path string, file *recfile.File) error {
 	}
 	return atomicfile.WriteBytes(path, text.Bytes())
 }
-
-// Append adds to a recording that of a later process of the same build, as of the next package's tests.
-func Append(to, later *recfile.File) {
-	for i := range min(len(to.Locks), len(later.Locks)) {
-		lock, more := &to.Locks[i], later.Locks[i]
-		if more.Activity.PerSecond > lock.Activity.PerSecond {
-			lock.Activity = more.Activity
-		}
-		for _, instance := range more.Tracked {
-			lock.Tracked = append(lock.Tracked, recfile.Instance{Uses: instance.Uses, First: instance.First + to.Elapsed, Last: instance.Last + to.Elapsed})
-		}
-		lock.Instances += more.Instances
-		lock.Sites = append(lock.Sites, more.Sites...)
-	}
-	to.Elapsed += later.Elapsed
-	to.LongestTick = max(to.LongestTick, later.LongestTick)
-	to.Complete = to.Complete && later.Complete
-	if later.Ending != to.Ending && to.Ending == Succeeded {
-		to.Ending = later.Ending
-	}
-}
-
-// Succeeded is the ending of a program whose exit status was 0.
-const Succeeded = "exit status 0"

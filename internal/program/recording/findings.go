@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/text/shell"
 	"github.com/lockbench/lockbench/internal/text/units"
 )
@@ -43,21 +44,80 @@ func (s *Summary) isCostly(l *Lock) bool {
 	return float64(l.TotalWait) >= costlyShare*float64(s.Elapsed) || l.longestWait() >= int64(longWait)
 }
 
+// matters leaves out the many locks that the standard library and dependencies take without harm.
+func (s *Summary) matters(l *Lock) bool { return l.Origin == "" || len(s.Only) > 0 || s.isCostly(l) }
+
 func (s *Summary) findings() []Finding {
 	found, costly := []Finding{}, 0
 	for _, l := range s.Locks {
 		if s.isCostly(l) && costly < mostLocksTold {
-			found = slices.Concat(found, s.cause(l), s.hotInstance(l), s.idleReadLock(l))
+			found = slices.Concat(found, s.explain(l), s.hotInstance(l), s.idleReadLock(l))
 			costly++
 		}
 	}
 	for _, l := range s.Locks {
-		found = append(found, stillHeld(l)...)
+		found = slices.Concat(found, s.polling(l), stillHeld(l))
 	}
 	if len(found) == 0 { // whoever still waits for a lock that is held has not been counted
 		found = append(found, s.calm())
 	}
 	return found
+}
+
+// explain says where a lock's wait comes from: from holds, from the scheduler, or from both, the greater first.
+func (s *Summary) explain(l *Lock) (found []Finding) {
+	const most, some = 0.5, 0.05
+	share := float64(l.SchedulerWait) / float64(max(l.TotalWait, 1))
+	if share >= most {
+		found = append(found, s.scheduler(l))
+	}
+	if 1-share >= some {
+		found = append(found, s.cause(l))
+	}
+	return found
+}
+
+func (s *Summary) scheduler(l *Lock) Finding {
+	reads, writes := l.byAccess()
+	text := fmt.Sprintf("%s of the wait for %s is the scheduler's, and no line's: ", percent(float64(l.SchedulerWait)/float64(l.TotalWait)), l.Name)
+	if 2*(reads.Preempted+writes.Preempted) > l.SchedulerWait {
+		text += "mostly, a holder lost its processor in a short section."
+	} else {
+		text += "mostly, goroutines that the lock had woken were waiting for a processor."
+	}
+	return Finding{Kind: "scheduler", Lock: l.Name, Next: s.try(l), Text: text + " Shorter holds would not mend that. Fewer busy goroutines, more processors or fewer acquisitions would."}
+}
+
+// nested follows a site that mostly waits for another lock to the root of that.
+func (s *Summary) nested(l *Lock, top *Site) (f Finding, found bool) {
+	root, chain := s.rootOf(l.holder(top))
+	if 2*top.recorded.PassedOn <= top.Caused {
+		return f, false
+	}
+	f = Finding{Kind: "nested", Lock: l.Name, Site: top.Position}
+	f.Text = fmt.Sprintf("%s of the wait for %s comes from another lock: ", percent(min(float64(top.recorded.PassedOn)/float64(l.TotalWait), 1)), l.Name)
+	if root == nil {
+		f.Text += fmt.Sprintf("%s holds it while it waits for that one, and for a processor.", top)
+		return f, true
+	}
+	holders := append(slices.Clone(chain.Through), root.Holder)
+	for i, holder := range chain.Through {
+		f.Text += fmt.Sprintf("%s holds %s while it waits for %s; ", holder, holder.Lock, holders[i+1].Lock)
+	}
+	f.Lock, f.Site = root.Lock, root.Position
+	f.Text += fmt.Sprintf("%s holds that. The root cause is there, with %s of wait in all.", root.Holder, nanos(root.Wait))
+	return f, true
+}
+
+func (s *Summary) polling(l *Lock) []Finding {
+	const fewestFailures = 100
+	top := slices.MaxFunc(l.Sites, func(a, b *Site) int { return cmp.Compare(a.recorded.Polled, b.recorded.Polled) })
+	if top.FailedTries < fewestFailures || float64(top.recorded.Polled) < costlyShare*float64(s.Elapsed) {
+		return nil
+	}
+	return []Finding{{Kind: "polled", Lock: l.Name, Site: top.Position, Text: fmt.Sprintf(
+		"%s is contended through TryLock: at %s that failed %s and succeeded %s. From a failure to their next try, goroutines spent %s. "+
+			"Unless they had other work meanwhile, that is wait for this lock.", l.Name, top, times(top.FailedTries), times(top.Acquisitions), nanos(top.recorded.Polled))}}
 }
 
 // command is lockbench with the recording's packages and tags.
@@ -72,7 +132,16 @@ func (s *Summary) command(verb string, flags ...string) string {
 	return shell.Command(append(words, flags...)...)
 }
 
+// isDeclared is false for a lock that is named for where it is taken, and that --lock therefore cannot choose.
+func (l *Lock) isDeclared() bool { return !strings.Contains(l.Name, "@") }
+
+// CanBeSwapped reports whether try takes the lock's name.
+func (l *Lock) CanBeSwapped() bool { return l.isDeclared() && l.Origin != recfile.Standard }
+
 func (s *Summary) try(l *Lock, flags ...string) string {
+	if !l.CanBeSwapped() {
+		return ""
+	}
 	return s.command("try", append([]string{"--bench", cmp.Or(s.Subject.Bench, "."), "--lock", l.Name}, flags...)...)
 }
 
@@ -84,42 +153,58 @@ func (s *Summary) recordAgain(l *Lock) string {
 	if s.Subject.Test != "" {
 		flags = append(flags, "--test", s.Subject.Test)
 	}
-	return s.command("record", append(flags, "--lock", l.Name)...)
+	if l.isDeclared() {
+		flags = append(flags, "--lock", l.Name)
+	}
+	if len(s.Subject.Args) > 0 {
+		flags = slices.Concat(flags, []string{"--"}, s.Subject.Args)
+	}
+	return s.command("record", flags...)
 }
 
 // cause names the site whose holds cause most of a lock's wait.
-func (s *Summary) cause(l *Lock) []Finding {
+func (s *Summary) cause(l *Lock) Finding {
 	const most, some, rare = 0.5, 0.1, 0.01
 	top := l.Sites[0]
-	share := min(float64(top.Caused)/float64(l.TotalWait), 1)
-	f := Finding{Kind: "contended", Lock: l.Name, Site: top.Position, Next: s.try(l)}
+	f, isNested := s.nested(l, top)
+	if isNested {
+		return f
+	}
+	ofAll := func(wait int64) string { return percent(min(float64(wait)/float64(l.TotalWait), 1)) }
+	byHolds, waiting := float64(max(l.TotalWait-l.SchedulerWait, 1)), units.Number(units.Round(float64(l.TotalWait)/float64(s.Elapsed), 2))
+	share, byLong := float64(top.Caused)/byHolds, float64(top.recorded.CausedByLong)/byHolds
+	f = Finding{Kind: "contended", Lock: l.Name, Site: top.Position, Next: s.try(l)}
 	long := histogram(top.recorded.Holds).filter(isLong)
-	byLong := min(float64(top.recorded.CausedByLong)/float64(l.TotalWait), 1)
 	typical := histogram(top.recorded.Holds).quantile(0.5)
 	switch rarity := float64(top.Acquisitions) / float64(l.withoutSetUp().acquisitions()); {
+	case !s.hasCounts():
+		f.Text = fmt.Sprintf("%s goroutines sleep for %s on average. %s causes %s of the wait.", waiting, l.Name, top, ofAll(top.Caused))
+		if top.recorded.LongestHold > 0 {
+			f.Text += " It has held the lock for at least " + nanos(top.recorded.LongestHold) + "."
+		}
 	case share >= most && rarity < rare && histogram(top.recorded.Holds).mean() >= float64(longSection):
 		f.Kind, f.Next = "rare-long-hold", s.recordAgain(l)
 		f.Text = fmt.Sprintf("A rare long hold causes %s of the wait for %s: %s takes it %s in %s acquisitions, and holds it for up to %s. "+
 			"Shorten that section, or do its work in pieces; another lock would not help.",
-			percent(share), l.Name, top, times(top.Acquisitions), units.Count(float64(l.acquisitions())), nanos(top.recorded.LongestHold))
+			ofAll(top.Caused), l.Name, top, times(top.Acquisitions), units.Count(float64(l.acquisitions())), nanos(top.recorded.LongestHold))
 	case (byLong >= most || byLong >= some && l.Contended < rare) && long.count() < rare*float64(l.acquisitions()):
 		f.Kind, f.Next = "rare-long-hold", s.recordAgain(l)
 		f.Text = fmt.Sprintf("Rare long holds cause %s of the wait for %s: %s usually holds it for %s, but %s for over 2 ms, and for up to %s. "+
-			"Look for what is sometimes slow in that section. A holder that loses its processor looks the same.",
-			percent(byLong), l.Name, top, nanos(typical), times(uint64(max(long.count(), 1))), nanos(top.recorded.LongestHold))
-		if byLong < most {
-			f.Text += " The rest is short holds, and the time that waiters then need to get a processor."
+			"Look for what is sometimes slow in that section.",
+			ofAll(top.recorded.CausedByLong), l.Name, top, nanos(typical), times(uint64(max(long.count(), 1))), nanos(top.recorded.LongestHold))
+		if s.Method == "" {
+			f.Text += " A holder that loses its processor looks the same."
 		}
 	default:
-		f.Text = fmt.Sprintf("%s is contended in %s of its acquisitions, and %.2g goroutines wait for it on average. %s causes %s of the wait, with holds of usually %s. "+
+		f.Text = fmt.Sprintf("%s is contended in %s of its acquisitions, and %s goroutines wait for it on average. %s causes %s of the wait, with holds of usually %s. "+
 			"Take the lock less often or for less time there, split the data, or try other locks.",
-			l.Name, percent(l.Contended), float64(l.TotalWait)/float64(s.Elapsed), top, percent(share), nanos(typical))
+			l.Name, percent(l.Contended), waiting, top, ofAll(top.Caused), nanos(typical))
 	}
 	const callersTold = 3
 	if f.Kind != "contended" && len(top.LongestStack) > 0 {
 		f.Text += " The longest ended at " + strings.Join(top.LongestStack[:min(len(top.LongestStack), callersTold)], ", called from ") + "."
 	}
-	return []Finding{f}
+	return f
 }
 
 func times(count uint64) string {
@@ -130,15 +215,23 @@ func times(count uint64) string {
 }
 
 func (s *Summary) hotInstance(l *Lock) []Finding {
-	const fewestInstances, leastShare, timesEven = 4, 0.2, 3
+	const fewestInstances, leastShare, timesEven, most = 4, 0.2, 3, 0.6
 	spread := l.Spread
-	if spread == nil || spread.Together < fewestInstances || l.acquisitions() < fewestToJudge ||
-		spread.Busiest < max(leastShare, timesEven/float64(spread.Together)) || spread.uses[0] < 2*spread.uses[1] {
+	if spread == nil || spread.Together < fewestInstances || l.acquisitions() < fewestToJudge {
+		return nil
+	}
+	even, has := 1/float64(spread.Together), ""
+	switch {
+	case spread.MostWaitedFor >= max(most, timesEven*even) && 2*l.SchedulerWait < l.TotalWait: // a lost processor falls on any
+		has = "has " + percent(spread.MostWaitedFor) + " of their wait"
+	case spread.busiestIsWaitedFor && spread.Busiest >= max(leastShare, timesEven*even) && spread.uses[0] >= 2*spread.uses[1]:
+		has = "takes " + percent(spread.Busiest) + " of their acquisitions"
+	default:
 		return nil
 	}
 	return []Finding{{Kind: "hot-instance", Lock: l.Name, Next: s.recordAgain(l), Text: fmt.Sprintf(
-		"One of %d instances of %s takes %s of their acquisitions, where an even share is %s. If they are shards, more will not help: spread the keys better, or treat the hot key apart.",
-		spread.Together, l.Name, percent(spread.Busiest), percent(1/float64(spread.Together)))}}
+		"One of %d instances of %s %s, where an even share is %s. If they are shards, more will not help: spread the keys better, or treat the hot key apart.",
+		spread.Together, l.Name, has, percent(even))}}
 }
 
 // idleReadLock finds an RWMutex that has little chance to let readers overlap.
@@ -148,7 +241,7 @@ func (s *Summary) idleReadLock(l *Lock) []Finding {
 	writeShare, meanRead := float64(l.Acquisitions.Write)/float64(l.acquisitions()), histogram(reads.Holds).mean()
 	var reason string
 	switch {
-	case l.Type != "RWMutex" || l.acquisitions() < fewestToJudge:
+	case l.Type != "RWMutex" || !l.CanBeSwapped() || 2*l.SchedulerWait > l.TotalWait || l.acquisitions() < fewestToJudge:
 		return nil
 	case writeShare >= manyWrites && meanRead < float64(10*time.Microsecond):
 		reason = percent(writeShare) + " of its acquisitions write"
@@ -161,47 +254,36 @@ func (s *Summary) idleReadLock(l *Lock) []Finding {
 		"%s is an RWMutex, but %s, so readers have little to gain from sharing it. A Mutex may be as fast or faster.", l.Name, reason)}}
 }
 
-func (s *Summary) calm() Finding {
-	var acquisitions uint64
-	var wait int64
-	goroutines, timed := 0.0, false
-	for _, l := range s.Locks {
-		acquisitions, wait, goroutines = acquisitions+l.acquisitions(), wait+l.TotalWait, max(goroutines, l.activity.Goroutines)
-		timed = timed || l.Hold.Read.P50 != nil || l.Hold.Write.P50 != nil
-	}
-	figures := fmt.Sprintf("%s acquisitions waited for %s in all, in %s", units.Count(float64(acquisitions)), nanos(wait), nanos(s.Elapsed))
-	switch {
-	case !s.Complete && s.Elapsed < int64(time.Second) && acquisitions < fewestToJudge:
-		return Finding{Kind: "too-little", Text: "The program ended too soon, and too abruptly, to leave a recording to judge by."}
-	case acquisitions > 0 && !timed:
-		return Finding{Kind: "too-little", Text: "No hold could be timed, as happens in a testing/synctest bubble, so nothing is known of contention."}
-	case acquisitions == 0:
-		return Finding{Kind: "too-little", Text: "No recorded lock was taken. Record the program under its real load, or name locks in dependencies with --lock.", Next: s.command("list", "--locks")}
-	case acquisitions < fewestToJudge:
-		return Finding{Kind: "too-little", Text: "Nothing was contended, but that is too little use to judge by: " + figures + ". Record the program under its real load."}
-	case len(s.Skipped) > 0:
-		return Finding{Kind: "uncontended", Text: "No recorded lock is contended: " + figures + ". Nothing is known of those that were not recorded."}
-	case goroutines < 1.5 || s.Procs == 1:
-		return Finding{Kind: "uncontended", Text: "Nothing is contended: " + figures + ". Leave the locks as they are, if your real load also has only one goroutine at work at a time."}
-	}
-	return Finding{Kind: "uncontended", Text: "Nothing is contended: " + figures + ". Leave the locks as they are."}
-}
-
+// stillHeld leaves out the locks that other people's code keeps on purpose, unless somebody waits for them.
 func stillHeld(l *Lock) (found []Finding) {
+	reads, writes := l.byAccess()
+	waiting := slices.Concat(reads.Waiting, writes.Waiting)
 	for _, site := range l.Sites {
-		if len(site.Held) > 0 {
-			found = append(found, Finding{Kind: "still-held", Lock: l.Name, Site: site.Position, Text: fmt.Sprintf(
-				"%s was still held at the end, by %s, which had had it for %s. Any wait for that hold is not in the figures.", l.Name, site, nanos(slices.Max(site.Held)))})
+		if len(site.Held) == 0 || l.Origin != "" && len(waiting) == 0 {
+			continue
 		}
+		text := fmt.Sprintf("%s was still held at the end, by %s, which had had it for %s. ", l.Name, site, nanos(slices.Max(site.Held)))
+		if len(waiting) > 0 {
+			text += fmt.Sprintf("%s still waited for it, for up to %s. ", units.Plural(len(waiting), "goroutine"), nanos(slices.Max(waiting)))
+		}
+		found = append(found, Finding{Kind: "still-held", Lock: l.Name, Site: site.Position, Text: text + "Any wait for that hold is not in the figures."})
 	}
 	return found
 }
 
-// DescribeCostliest says in a sentence which lock comes first, of which there must be one, and why.
-func (s *Summary) DescribeCostliest() string {
-	l := s.Locks[0]
-	if !s.isCostly(l) {
-		return fmt.Sprintf("No lock is contended. Trying %s, with %s acquisitions and %s of waits; --lock chooses another.", l.Name, units.Count(float64(l.acquisitions())), nanos(l.TotalWait))
+// CostliestToSwap returns the first lock that try can swap, or nil, and says in a sentence why that one.
+func (s *Summary) CostliestToSwap() (l *Lock, why string) {
+	at := slices.IndexFunc(s.Locks, (*Lock).CanBeSwapped)
+	if at < 0 {
+		return nil, ""
 	}
-	return fmt.Sprintf("Trying %s, for which goroutines waited longest: %s in %s. --lock chooses another.", l.Name, nanos(l.TotalWait), nanos(s.Elapsed))
+	l = s.Locks[at]
+	if first := s.Locks[0]; at > 0 && s.isCostly(first) {
+		why = fmt.Sprintf("Goroutines waited longest for %s, which cannot be swapped. ", first.Name)
+	}
+	if !s.isCostly(l) {
+		return l, cmp.Or(why, "No lock is contended. ") + fmt.Sprintf("Trying %s, with %s acquisitions and %s of waits; --lock chooses another.",
+			l.Name, units.Count(float64(l.acquisitions())), nanos(l.TotalWait))
+	}
+	return l, why + fmt.Sprintf("Trying %s, for which goroutines waited %s in %s. --lock chooses another.", l.Name, nanos(l.TotalWait), nanos(s.Elapsed))
 }

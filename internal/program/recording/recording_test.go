@@ -13,6 +13,7 @@ import (
 	"github.com/google/pprof/profile"
 
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
+	"github.com/lockbench/lockbench/internal/testkit/must"
 	"github.com/lockbench/lockbench/workloads"
 )
 
@@ -199,8 +200,34 @@ func FuzzRecording(f *testing.F) {
 			return
 		}
 		summary := Summarize(file)
-		if summary.Text() == "" || len(summary.Locks) > 0 && summary.Workload(summary.Locks[0]) == "" {
+		if summary.Text() == "" || len(summary.Locks) > 0 && summary.Locks[0].CanModel() && summary.Workload(summary.Locks[0]) == "" {
 			t.Error("a recording that opens gives no text")
 		}
 	})
+}
+
+func TestDaysOfWaitAreNoDamage(t *testing.T) {
+	const hours = int64(time.Hour)
+	file, path := fileOf("Mutex", nil, site(1, false, 1e9, 100, 300*70*hours)), filepath.Join(t.TempDir(), "r.json")
+	file.Elapsed = 70 * hours
+	must.Do(Save(path, file))
+	if got := Summarize(must.Get(Open(path))).Causes[0].Wait; got != 300*70*hours {
+		t.Error(got)
+	}
+}
+
+func TestAnAllClearSaysWhatItCovers(t *testing.T) {
+	for want, change := range map[string]func(*recfile.File){
+		"every sync.Mutex and sync.RWMutex in the process. Leave": func(*recfile.File) {},
+		"Nothing is known of those that were not recorded":        func(f *recfile.File) { f.Only = []string{"p.mu"} },
+		"does not cover spinning":                                 func(f *recfile.File) { f.Method = recfile.WaitsOnly },
+		"process. Goroutines did wait 9 s in Cond.Wait":           func(f *recfile.File) { f.OtherWaits = []recfile.OtherWait{{Kind: "cond", Wait: 9000 * ms}} },
+	} {
+		file := fileOf("Mutex", nil, site(1, false, 1e6, 100, 0))
+		file.Method = recfile.EveryHold
+		change(file)
+		if got := Summarize(file).Findings[0].Text; !strings.Contains(got, want) {
+			t.Errorf("%q lacks %q", got, want)
+		}
+	}
 }

@@ -12,8 +12,12 @@ import (
 type Spread struct {
 	Together int     `json:"instances_together"`
 	Busiest  float64 `json:"busiest_share"`
+	// MostWaitedFor is the greatest share that one instance has of the wait.
+	MostWaitedFor float64 `json:"most_waited_for_share"`
 
 	uses []float64 // of those instances, the most first
+	// busiestIsWaitedFor is set if those two are one instance, or if waits were not recorded by instance.
+	busiestIsWaitedFor bool
 }
 
 // spreadOf is nil unless the tracked instances had most of the acquisitions.
@@ -42,5 +46,11 @@ func spreadOf(lock recfile.Lock) *Spread {
 	slices.Sort(s.uses)
 	slices.Reverse(s.uses)
 	s.Together, s.Busiest = len(s.uses), s.uses[0]/total
+	var waits float64
+	for _, instance := range lock.Tracked {
+		waits += float64(instance.Wait)
+	}
+	hottest := slices.MaxFunc(lock.Tracked, func(a, b recfile.Instance) int { return cmp.Compare(a.Wait, b.Wait) })
+	s.MostWaitedFor, s.busiestIsWaitedFor = float64(hottest.Wait)/max(waits, 1), hottest.Wait == busiest.Wait
 	return s
 }

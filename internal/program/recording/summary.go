@@ -23,11 +23,20 @@ type Summary struct {
 	Ending      string          `json:"ending"`
 	Complete    bool            `json:"complete"`
 	LongestTick int64           `json:"longest_tick_ns"`
-	// Locks are those that were taken, with the most wait first. Unused names the others.
+	Method      recfile.Method  `json:"method,omitempty"`
+	Only        []string        `json:"only,omitempty"`
+	Children    int             `json:"children,omitempty"`
+	// Locks are those that were taken, with the most wait first, but those outside the main module
+	// last unless they are costly. Unused names the main module's others.
 	Locks    []*Lock        `json:"locks"`
 	Unused   []string       `json:"unused"`
 	Skipped  []recfile.Skip `json:"skipped"`
 	Findings []Finding      `json:"findings"`
+	// Causes and SchedulerWait share out all the wait for locks.
+	Causes        []*Cause    `json:"causes"`
+	SchedulerWait int64       `json:"scheduler_wait_ns"`
+	OtherWaits    []OtherWait `json:"other_waits"`
+	Notes         []string    `json:"notes,omitempty"`
 }
 
 // ByAccess keeps reads and writes apart.
@@ -49,6 +58,9 @@ type Lock struct {
 	Hold         ByAccess[Times]  `json:"hold_ns"`
 	Wait         ByAccess[Times]  `json:"wait_ns"` // of all acquisitions, those that did not wait included
 	Sites        []*Site          `json:"sites"`   // with the most wait caused first
+	Origin       recfile.Origin   `json:"origin,omitempty"`
+	// SchedulerWait is the part of TotalWait in which it was free, or a short hold had lost its processor.
+	SchedulerWait int64 `json:"scheduler_wait_ns"`
 
 	activity recfile.Activity
 }
@@ -64,6 +76,9 @@ type Site struct {
 	Caused       int64  `json:"caused_wait_ns"`
 	// Held has the age of each hold that had not ended.
 	Held []int64 `json:"still_held_ns,omitempty"`
+	// Waiting has the same for waits.
+	Waiting     []int64 `json:"still_waiting_ns,omitempty"`
+	FailedTries uint64  `json:"failed_tries,omitempty"`
 	// LongestStack is where the longest hold was released, innermost first.
 	LongestStack []string `json:"longest_hold_stack,omitempty"`
 
@@ -85,17 +100,21 @@ func Summarize(file *recfile.File) *Summary {
 		Format: recfile.Format, Subject: file.Subject, Started: file.Started, Elapsed: file.Elapsed, Procs: file.Procs, GoVersion: file.GoVersion,
 		Ending: file.Ending, Complete: file.Complete, LongestTick: file.LongestTick,
 		Locks: []*Lock{}, Unused: []string{}, Skipped: append([]recfile.Skip{}, file.Skipped...),
+		Method: file.Method, Only: file.Only, Children: file.Children, Notes: file.Notes, OtherWaits: otherWaitsOf(file),
 	}
 	for _, recorded := range file.Locks {
-		if lock := summarizeLock(recorded); lock.acquisitions() > 0 {
+		switch lock := summarizeLock(recorded); {
+		case lock.acquisitions() > 0 || len(lock.Sites) > 0 && file.Method != "":
 			s.Locks = append(s.Locks, lock)
-		} else {
+		case s.hasCounts():
 			s.Unused = append(s.Unused, recorded.Name)
 		}
 	}
+	rank := func(l *Lock) int { return slices.Index([]bool{s.matters(l), true}, true) }
 	slices.SortStableFunc(s.Locks, func(a, b *Lock) int {
-		return cmp.Or(cmp.Compare(b.TotalWait, a.TotalWait), cmp.Compare(b.acquisitions(), a.acquisitions()))
+		return cmp.Or(rank(a)-rank(b), cmp.Compare(b.TotalWait, a.TotalWait), cmp.Compare(b.acquisitions(), a.acquisitions()))
 	})
+	s.Causes, s.SchedulerWait = causesOf(s.Locks)
 	s.Findings = s.findings()
 	return s
 }
@@ -103,7 +122,7 @@ func Summarize(file *recfile.File) *Summary {
 func summarizeLock(recorded recfile.Lock) *Lock {
 	l := &Lock{
 		Name: recorded.Name, Type: recorded.Type, Position: recorded.Position, Instances: recorded.Instances,
-		Spread: spreadOf(recorded), Sites: []*Site{}, activity: recorded.Activity,
+		Spread: spreadOf(recorded), Sites: []*Site{}, activity: recorded.Activity, Origin: recorded.Origin,
 	}
 	for _, alike := range results.GroupBy(recorded.Sites, func(s recfile.Site) string { return fmt.Sprint(s.File, s.Line, s.Read) }) {
 		l.Sites = append(l.Sites, summarizeSite(together(alike)))
@@ -114,7 +133,10 @@ func summarizeLock(recorded recfile.Lock) *Lock {
 	reads, writes := l.byAccess()
 	l.Acquisitions, l.TotalWait = ByAccess[uint64]{reads.Acquisitions, writes.Acquisitions}, reads.TotalWait+writes.TotalWait
 	l.Hold, l.Wait = ByAccess[Times]{holdTimes(reads), holdTimes(writes)}, ByAccess[Times]{waitTimes(reads), waitTimes(writes)}
-	l.Contended = min(pool(reads.Waits, writes.Waits).count()/float64(max(l.acquisitions(), 1)), 1)
+	if l.acquisitions() > 0 {
+		l.Contended = min(pool(reads.Waits, writes.Waits).count()/float64(l.acquisitions()), 1)
+	}
+	l.SchedulerWait = max(l.TotalWait-reads.Caused-writes.Caused, 0)
 	return l
 }
 
@@ -140,6 +162,11 @@ func together(sites []recfile.Site) (all recfile.Site) {
 		all.TotalWait += s.TotalWait
 		all.Caused += s.Caused
 		all.CausedByLong += s.CausedByLong
+		all.PassedOn += s.PassedOn
+		all.Preempted += s.Preempted
+		all.Failed += s.Failed
+		all.Polled += s.Polled
+		all.Waiting, all.Chains = append(all.Waiting, s.Waiting...), append(all.Chains, s.Chains...)
 		all.LongestWait, all.Held = max(all.LongestWait, s.LongestWait), append(all.Held, s.Held...)
 		all.Holds, all.WarmHolds = join(all.Holds, s.Holds), join(all.WarmHolds, s.WarmHolds)
 		all.Thinks, all.Waits = join(all.Thinks, s.Thinks), join(all.Waits, s.Waits)
@@ -160,6 +187,7 @@ func summarizeSite(recorded recfile.Site) *Site {
 	s := &Site{
 		Function: recorded.Function, Position: position(recorded.Frame), Access: "write", Acquisitions: recorded.Acquisitions,
 		Hold: holdTimes(recorded), Wait: waitTimes(recorded), Caused: recorded.Caused, Held: recorded.Held, recorded: recorded,
+		Waiting: recorded.Waiting, FailedTries: recorded.Failed,
 	}
 	if recorded.Read {
 		s.Access = "read"

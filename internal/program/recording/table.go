@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/internal/texttable"
 )
@@ -55,34 +56,60 @@ func (s *Summary) Leading() []*Lock {
 // LeadingSites are those of a lock that a table or a figure shows.
 func (l *Lock) LeadingSites() []*Site { return l.Sites[:min(len(l.Sites), mostSitesListed)] }
 
-// Tables has the locks, and then the sites of the leading ones.
+// Tables has the locks, the sites of the leading ones, and the other waits.
 func (s *Summary) Tables() (tables []texttable.Table) {
-	if len(s.Locks) == 0 {
-		return nil
+	if len(s.Locks) > 0 {
+		tables = append(tables, s.lockTable())
 	}
-	all := texttable.Table{Columns: texttable.Columns("lock", ">total wait", ">contended", ">reads", ">writes", ">longest hold", "most wait is caused at")}
-	for _, l := range s.Locks[:min(len(s.Locks), mostLocksListed)] {
-		longest := slices.MaxFunc(l.Sites, func(a, b *Site) int { return cmp.Compare(*cmp.Or(a.Hold.Max, new(0.0)), *cmp.Or(b.Hold.Max, new(0.0))) })
-		guilty := "-"
-		if l.TotalWait > 0 {
-			guilty = l.Sites[0].Position
-		}
-		all.Add(l.Name, nanos(l.TotalWait), percent(l.Contended), units.Count(float64(l.Acquisitions.Read)), units.Count(float64(l.Acquisitions.Write)), orDash(longest.Hold.Max), guilty)
-	}
-	if more := len(s.Locks) - mostLocksListed; more > 0 {
-		all.Notes = []string{fmt.Sprintf("--format json has %s more.", units.Plural(more, "lock"))}
-	}
-	tables = append(tables, all)
 	for _, l := range s.Leading() {
-		tables = append(tables, l.table())
+		tables = append(tables, s.siteTable(l))
+	}
+	others := texttable.Table{Title: "Other waits, which may be idleness", Columns: texttable.Columns("at", "function", "kind", ">total wait")}
+	for _, w := range s.listedOtherWaits() {
+		others.Add(w.Position, w.Function, w.Kind, nanos(w.Wait))
+	}
+	if len(others.Rows) > 0 {
+		tables = append(tables, others)
 	}
 	return tables
 }
 
-func (l *Lock) table() texttable.Table {
+// counted is a dash where nothing was.
+func (s *Summary) counted(figure string) string {
+	if !s.hasCounts() {
+		return "-"
+	}
+	return figure
+}
+
+func (s *Summary) lockTable() texttable.Table {
+	all := texttable.Table{Columns: texttable.Columns("lock", ">total wait", ">contended", ">reads", ">writes", ">longest hold", "most wait is caused at")}
+	for i, l := range s.Locks {
+		if i == mostLocksListed || i > 0 && !s.matters(l) {
+			all.Notes = []string{fmt.Sprintf("--format json has %s more.", units.Plural(len(s.Locks)-i, "lock"))}
+			break
+		}
+		longest := slices.MaxFunc(l.Sites, func(a, b *Site) int { return cmp.Compare(*cmp.Or(a.Hold.Max, new(0.0)), *cmp.Or(b.Hold.Max, new(0.0))) })
+		guilty := "-"
+		switch {
+		case l.SchedulerWait > l.Sites[0].Caused:
+			guilty = "(the scheduler)"
+		case l.TotalWait > 0:
+			guilty = l.Sites[0].Position
+		}
+		all.Add(l.Name, nanos(l.TotalWait), s.counted(percent(l.Contended)), s.counted(units.Count(float64(l.Acquisitions.Read))),
+			s.counted(units.Count(float64(l.Acquisitions.Write))), orDash(longest.Hold.Max), guilty)
+	}
+	return all
+}
+
+func (s *Summary) siteTable(l *Lock) texttable.Table {
 	t := texttable.Table{
-		Title:   fmt.Sprintf("%s: %s at %s, %s", l.Name, l.Type, l.Position, units.Plural(int(l.Instances), "instance")),
+		Title:   fmt.Sprintf("%s: %s at %s", l.Name, l.Type, l.Position),
 		Columns: texttable.Columns("taken at", "function", ">times", ">hold p50", ">p99", ">longest", ">wait p99", ">wait caused"),
+	}
+	if s.hasCounts() {
+		t.Title += ", " + units.Plural(int(l.Instances), "instance")
 	}
 	if spread := l.Spread; spread != nil && spread.Together > 1 {
 		t.Title += fmt.Sprintf("; the busiest of %d in use together has %s", spread.Together, percent(spread.Busiest))
@@ -93,7 +120,10 @@ func (l *Lock) table() texttable.Table {
 		if site.recorded.Read {
 			function += ", read"
 		}
-		t.Add(site.Position, function, units.Count(float64(site.Acquisitions)), orDash(site.Hold.P50), orDash(site.Hold.P99), orDash(site.Hold.Max), orDash(site.Wait.P99), nanos(site.Caused))
+		t.Add(site.Position, function, s.counted(units.Count(float64(site.Acquisitions))), orDash(site.Hold.P50), orDash(site.Hold.P99), orDash(site.Hold.Max), orDash(site.Wait.P99), nanos(site.Caused))
+	}
+	if l.SchedulerWait > l.TotalWait/100 {
+		t.Add("-", "(the scheduler)", "-", "-", "-", "-", "-", nanos(l.SchedulerWait))
 	}
 	if more := len(l.Sites) - mostSitesListed; more > 0 {
 		t.Notes = []string{fmt.Sprintf("--format json has %s more.", units.Plural(more, "site"))}
@@ -103,9 +133,19 @@ func (l *Lock) table() texttable.Table {
 
 // Remarks say what was not recorded, or not exactly.
 func (s *Summary) Remarks() (remarks []string) {
+	remarks = slices.Clone(s.Notes)
+	switch s.Method {
+	case recfile.WaitsOnly:
+		remarks = append(remarks, "With --waits-only there are no counts, a wait is a time asleep, and a hold is known only for as long as somebody slept for it.")
+	case recfile.GoProfiles:
+		remarks = append(remarks, "These figures are those of Go's mutex and block profiles. They have no counts, holds, instances or chains, and blame holders for the scheduler's part too.")
+	}
+	if s.Children > 0 {
+		remarks = append(remarks, fmt.Sprintf("The figures include what %s of the program did.", units.Plural(s.Children, "child run")))
+	}
 	if s.LongestTick > int64(lateTick) {
 		remarks = append(remarks, fmt.Sprintf("A longest hold may be up to %s longer than shown, on a line that runs very often: the probe's clock "+
-			"waited that long for a processor.", nanos(s.LongestTick)))
+			"was that late.", nanos(s.LongestTick)))
 	}
 	if len(s.Unused) > 0 {
 		remarks = append(remarks, fmt.Sprintf("Never taken: %s.", units.Plural(len(s.Unused), "other lock")))

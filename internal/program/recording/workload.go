@@ -13,6 +13,9 @@ import (
 	"github.com/lockbench/lockbench/internal/texttable"
 )
 
+// CanModel reports whether enough is known of a lock for a Workload.
+func (l *Lock) CanModel() bool { return l.acquisitions() > 0 }
+
 // Workload writes a workload file that stands for one of the locks.
 func (s *Summary) Workload(l *Lock) string {
 	l = l.withoutSetUp()

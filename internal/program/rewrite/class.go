@@ -12,16 +12,18 @@ import (
 type class struct {
 	chosen []locks.Lock
 	nodes  []*flow.Node
+	graph  *flow.Graph
 }
 
 func classesOf(p *locks.Program, chosen []locks.Lock) []*class {
 	var classes []*class
 	owners := map[*flow.Node]*class{}
 	for _, lock := range chosen {
-		node := p.Flow().Declared(lock.Pos)
+		lock = p.Unwrapped(lock)
+		node := p.Node(lock)
 		c := owners[node]
 		if c == nil {
-			c = new(class)
+			c = &class{graph: p.Flow(lock)}
 			classes = append(classes, c)
 			if node != nil {
 				c.nodes = node.Class()
@@ -74,7 +76,7 @@ func (c *class) obstacle(p *locks.Program) string {
 	if !found {
 		return ""
 	}
-	pos := c.nodes[0].Meeting(p.Flow().Declared(other.Pos))
+	pos := c.nodes[0].Meeting(p.Node(other))
 	return fmt.Sprintf("at %s it must have the same type as %s (%s), which is not chosen; choose both",
 		p.Source.Place(pos), other.Name, other.Position)
 }
@@ -83,12 +85,12 @@ func (c *class) obstacle(p *locks.Program) string {
 func (c *class) stranger(p *locks.Program) (locks.Lock, bool) {
 	var declared []*flow.Node
 	for _, lock := range c.chosen {
-		declared = append(declared, p.Flow().Declared(lock.Pos))
+		declared = append(declared, p.Node(lock))
 	}
 	members, own := setOf(c.nodes), setOf(flow.Sources(declared...))
 	isForeign := func(origin *flow.Node) bool { return origin.Allocates() && !own[origin] }
 	for _, lock := range p.Locks() {
-		node := p.Flow().Declared(lock.Pos)
+		node := p.Node(lock)
 		if members[node] && !own[node] && (lock.InPlace || slices.ContainsFunc(flow.Sources(node), isForeign)) {
 			return lock, true
 		}

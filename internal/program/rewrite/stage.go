@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"maps"
-	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -42,12 +41,6 @@ func (c *Change) Stage(ctx context.Context, scratchDir string) (flags, env []str
 		splices, imports := c.splices(f, stagedPrefix)
 		texts[f.Name] = edited{f.Package.Module, f.apply(append(splices, imports.inPlace()...))}
 	}
-	if c.probing != nil {
-		err = c.hookExits(texts)
-		if err != nil {
-			return nil, nil, err
-		}
-	}
 	for _, name := range slices.Sorted(maps.Keys(texts)) {
 		_, err = c.put(stage, texts[name].module, name, texts[name].text)
 		if err != nil {
@@ -65,11 +58,7 @@ func (c *Change) Stage(ctx context.Context, scratchDir string) (flags, env []str
 		return nil, nil, err
 	}
 	for _, name := range slices.Sorted(maps.Keys(cargo)) {
-		var compilerFlags []string
-		if c.probing != nil && name == path.Base(probePackage) {
-			compilerFlags = []string{"-race=false"} // its documentation says why
-		}
-		dir, err := stage.Add(stagedPrefix+"/"+name, cargo[name], compilerFlags...)
+		dir, err := stage.Add(stagedPrefix+"/"+name, cargo[name])
 		if err != nil {
 			return nil, nil, err
 		}
@@ -112,10 +101,6 @@ func (c *Change) IsCarried(path string) bool {
 
 // cargo returns the packages of lockbench's own that the changed program imports.
 func (c *Change) cargo(ctx context.Context, scratch string, to carried.Destination) (cargo carried.Packages, usesGoid bool, err error) {
-	if c.probing != nil {
-		cargo, err = c.probing.cargo(c.program.Setup.Version())
-		return cargo, false, err
-	}
 	t := c.target
 	cargo = carried.Packages{}
 	if t.carried() {

@@ -26,8 +26,7 @@ type Change struct {
 	program *source.Program
 	target  *target
 	files   map[*source.File]*fileEdits
-	adapted bool     // some lock takes the adapter
-	probing *probing // nil unless it records
+	adapted bool // some lock takes the adapter
 
 	copies   map[string]string // the user's file or folder for each staged one
 	injected []string          // the files and folders that Stage added
@@ -73,28 +72,28 @@ func Swap(p *locks.Program, chosen []locks.Lock, c Candidate, readOnly []string)
 			continue
 		}
 		change.Swapped = append(change.Swapped, class.chosen...)
-		err = change.swap(p.Flow(), class, reads)
+		err = change.swap(class, reads)
 		if err != nil {
 			return nil, err
 		}
 	}
 	if len(change.Swapped) == 0 {
-		return nil, change.nothingLeft("swapped")
+		return nil, change.nothingLeft()
 	}
 	change.Unchanged = len(change.files) == 0
 	return change, nil
 }
 
-func (c *Change) nothingLeft(verb string) error {
+func (c *Change) nothingLeft() error {
 	var reasons []error
 	for _, skip := range c.Skipped {
-		reasons = append(reasons, fmt.Errorf("%s cannot be %s: %s", skip.Name, verb, skip.Reason))
+		reasons = append(reasons, fmt.Errorf("%s cannot be swapped: %s", skip.Name, skip.Reason))
 	}
 	return errors.Join(reasons...)
 }
 
-func (c *Change) swap(graph *flow.Graph, class *class, reads map[*ast.FuncDecl]bool) error {
-	t := c.target
+func (c *Change) swap(class *class, reads map[*ast.FuncDecl]bool) error {
+	t, graph := c.target, class.graph
 	same := t.Package == "sync" && t.Type == class.kind()
 	adapted := !same && t.needsAdapter(graph, class)
 	c.adapted = c.adapted || adapted

@@ -164,3 +164,69 @@ var _, _ = Widened(&near), Widened(&far)
 		t.Errorf("the wrong locks change:\n%s", patch)
 	}
 }
+
+func TestOneWrappedLockIsSwappedAlone(t *testing.T) {
+	t.Parallel()
+	dir := unpack(t, "", `-- go.mod --
+module m
+
+go 1.26
+-- house/house.go --
+package house
+
+import "sync"
+
+type Embedding struct{ sync.Mutex }
+
+type Defined sync.Mutex
+
+func (m *Defined) Lock()   { (*sync.Mutex)(m).Lock() }
+func (m *Defined) Unlock() { (*sync.Mutex)(m).Unlock() }
+
+type Optional struct {
+	inner sync.Mutex
+	off   bool
+}
+
+func (m *Optional) Lock()    { m.inner.Lock() }
+func (m *Optional) Unlock()  { m.inner.Unlock() }
+func (m *Optional) Disable() { m.off = true }
+-- main.go --
+package main
+
+import (
+	"fmt"
+	"sync"
+
+	"m/house"
+)
+
+var a, b house.Embedding
+var c, d house.Defined
+var e house.Optional
+var db struct{ mu struct{ sync.Mutex; n int } }
+
+type Counter struct {
+	sync.Mutex
+	n int
+}
+
+var counter Counter
+
+func main() {
+	e.Disable()
+	for _, l := range []sync.Locker{&a, &b, &c, &d, &e} {
+		l.Lock()
+		fmt.Printf("%T ", l)
+	}
+	a.Unlock()
+}
+`)
+	p := load(t, dir, ".")
+	const want = "*spin.Mutex *house.Embedding *house.Defined *spin.Mutex *house.Optional "
+	if got := staged(t, swap(t, p, "spin", []string{"main.a", "main.d", "main.e", "db.mu"}), dir, nil, "run", "."); got != want {
+		t.Errorf("%q, want %q", got, want)
+	}
+	_, err := p.Find("main.counter")
+	wantError(t, err, "unknown lock")
+}

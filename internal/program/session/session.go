@@ -6,31 +6,38 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/program/carried"
 	"github.com/lockbench/lockbench/internal/program/gocmd"
 	"github.com/lockbench/lockbench/internal/program/gotest"
 	"github.com/lockbench/lockbench/internal/program/locks"
-	"github.com/lockbench/lockbench/internal/program/probe"
-	"github.com/lockbench/lockbench/internal/program/recording"
+	"github.com/lockbench/lockbench/internal/program/modules"
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
-	"github.com/lockbench/lockbench/internal/program/rewrite"
 	"github.com/lockbench/lockbench/internal/program/suite"
+	"github.com/lockbench/lockbench/internal/program/synchook"
 	"github.com/lockbench/lockbench/internal/system/process"
 )
+
+// A Request says what to record, from the current folder.
+type Request struct {
+	recfile.Subject
+	Patterns []string
+	Locks    []string // none for all
+	Method   recfile.Method
+	// Path is set for a binary that is to run by itself. It writes there; see recfile.Outline.
+	Path string
+}
 
 // A Build is the binaries of one recording: a main package, or the tests of some packages.
 type Build struct {
 	Binaries []Binary
 	Limit    time.Duration // after which a binary is killed; 0 for none
-	change   *rewrite.Change
+	program  *locks.Program
 	subject  recfile.Subject
 	scratch  string
 }
@@ -38,45 +45,115 @@ type Build struct {
 // A Binary runs in its Dir, or in the current folder if that is empty.
 type Binary struct{ Path, Dir, Package string }
 
-// Compile builds a subject in scratch with the chosen locks recorded. Run by itself, it writes to fallbackPath.
-func Compile(ctx context.Context, program *locks.Program, chosen []locks.Lock, subject recfile.Subject, fallbackPath, scratch string) (*Build, error) {
+// Compile builds in scratch.
+func Compile(ctx context.Context, request Request, scratch string) (*Build, error) {
 	scratch, err := os.MkdirTemp(scratch, "record")
 	if err != nil {
 		return nil, err
 	}
-	b := &Build{subject: subject, scratch: scratch}
-	b.Binaries, err = b.plan(ctx, program.Source.Query.Patterns)
+	b := &Build{subject: request.Subject, scratch: scratch}
+	b.Binaries, err = b.plan(ctx, request.Patterns)
 	if err != nil {
 		return nil, err
 	}
-	b.change, err = rewrite.Probe(program, chosen, subject, fallbackPath)
+	query := locks.Query{Dir: ".", Tags: request.Tags, WithoutTests: !b.isOfTests()}
+	for _, binary := range b.Binaries {
+		query.Patterns = append(query.Patterns, binary.Package)
+	}
+	b.program, err = locks.Load(ctx, query)
 	if err != nil {
 		return nil, err
 	}
-	flags, env, err := b.change.Stage(ctx, filepath.Join(scratch, "stage"))
+	setup := b.program.Source.Setup
+	err = carried.CheckToolchain(setup.Version())
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("the probe %w", err)
 	}
-	verb := []string{"build"}
-	if b.isOfTests() {
-		verb = []string{"test", "-c", "-vet=off"}
+	outline := recfile.Outline{
+		Subject: request.Subject, Method: request.Method, Path: cmp.Or(request.Path, b.childPath("%d")), Standalone: request.Path != "",
 	}
-	for i := range b.Binaries {
-		binary := &b.Binaries[i]
-		binary.Path = filepath.Join(scratch, fmt.Sprint(i), filepath.Base(binary.Package)+process.ExecutableSuffix)
-		_, err := gocmd.In("").With(env...).Run(ctx, slices.Concat(verb, []string{"-buildvcs=false", "-o", binary.Path}, flags, gocmd.TagFlags(subject.Tags), []string{binary.Package})...)
-		if err != nil {
-			return nil, errors.Join(ctx.Err(), errors.New("the program does not build with the probe; leave out the lock at fault by naming the others with --lock:\n"+b.change.Restore(err.Error())))
-		}
+	outline.Source, outline.Only, err = b.program.Outline(request.Locks)
+	if err != nil {
+		return nil, fmt.Errorf("--lock: %w", err)
 	}
-	return b, nil
+	err = b.compile(ctx, outline)
+	if errors.Is(err, synchook.ErrUnknownGo) {
+		outline.Method = recfile.GoProfiles
+		outline.Notes = []string{fmt.Sprintf("%s does not take the probe: %v. A later lockbench may know it.", setup.Version(), synchook.ErrUnknownGo)}
+		err = b.compile(ctx, outline)
+	}
+	return b, err
 }
 
 func (b *Build) isOfTests() bool { return b.subject.Bench != "" || b.subject.Test != "" }
 
+// childPath names the file of a process that the program has started.
+func (b *Build) childPath(number string) string {
+	return filepath.Join(b.scratch, "child-"+number+".json")
+}
+
+func (b *Build) compile(ctx context.Context, outline recfile.Outline) error {
+	setup, dir := b.program.Source.Setup, filepath.Join(b.scratch, string(outline.Method))
+	stage, err := setup.NewStage(dir)
+	if err != nil {
+		return err
+	}
+	goroot, goTool, err := setup.OverlayableRoot(gocmd.In(""), dir)
+	if err != nil {
+		return fmt.Errorf("cannot add the probe to %s: %w", setup.Version(), err)
+	}
+	files, err := synchook.Files(goroot, outline)
+	if err != nil {
+		return err
+	}
+	for name, text := range files {
+		err = errors.Join(err, stage.Put(name, text))
+	}
+	verb := []string{"test", "-c", "-vet=off"}
+	if !b.isOfTests() {
+		verb, err = []string{"build"}, errors.Join(err, b.startInMain(stage))
+	}
+	flags, env, finishErr := stage.Finish()
+	if err != nil || finishErr != nil {
+		return errors.Join(err, finishErr)
+	}
+	for i := range b.Binaries {
+		binary := &b.Binaries[i]
+		binary.Path = filepath.Join(b.scratch, fmt.Sprint(i), filepath.Base(binary.Package)+process.ExecutableSuffix)
+		args := slices.Concat(verb, []string{"-buildvcs=false", "-o", binary.Path}, flags, synchook.Flags(), gocmd.TagFlags(b.subject.Tags), []string{binary.Package})
+		_, err := goTool.With(env...).Run(ctx, args...)
+		switch {
+		case err == nil:
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case synchook.IsToBlame(err.Error()):
+			return fmt.Errorf("%w:\n%w", synchook.ErrUnknownGo, err)
+		default:
+			return fmt.Errorf("%s does not build:\n%w", binary.Package, err)
+		}
+	}
+	return nil
+}
+
+// startInMain adds a file to the main package. The module cache cannot be overlaid, so a module there is copied first.
+func (b *Build) startInMain(stage *modules.Stage) (err error) {
+	all := b.program.Source.Packages
+	main := all[len(all)-1]
+	dir := main.Dir
+	if module := main.Module; b.program.Source.Setup.Cached(dir) {
+		dir, err = stage.Copy(modules.Dependency{Path: module.Path, Version: module.Version, Dir: module.Dir, GoMod: module.GoMod, OnDisk: true})
+		dir = filepath.Join(dir, strings.TrimPrefix(main.Dir, module.Dir))
+	}
+	return cmp.Or(err, stage.Put(filepath.Join(dir, "lockbench_start.go"), synchook.Importer("main")))
+}
+
 // plan finds the packages to build.
 func (b *Build) plan(ctx context.Context, patterns []string) (binaries []Binary, err error) {
 	source, err := suite.WorkingTree(ctx, b.scratch)
+	if err != nil {
+		return nil, err
+	}
+	env, err := gocmd.ReadEnv(ctx, source.Go)
 	if err != nil {
 		return nil, err
 	}
@@ -89,6 +166,7 @@ func (b *Build) plan(ctx context.Context, patterns []string) (binaries []Binary,
 		}
 		return []Binary{{Package: strings.Join(mains, "")}}, err
 	}
+	patterns, _ = env.Cover(patterns)
 	var existing []string
 	for _, kind := range []struct {
 		pattern  string
@@ -116,74 +194,4 @@ func (b *Build) plan(ctx context.Context, patterns []string) (binaries []Binary,
 		return nil, fmt.Errorf("nothing in %s matches %q; these exist:\n  %s", where, b.subject.Bench+b.subject.Test, strings.Join(existing, "\n  "))
 	}
 	return binaries, nil
-}
-
-// Streams are a program's standard streams.
-type Streams struct {
-	In       io.Reader
-	Out, Err io.Writer
-}
-
-// Record runs the binaries in turn, until one is ended by a signal, and leaves their recording at path.
-// The signals that this process gets meanwhile are theirs.
-func (b *Build) Record(path string, args, env []string, streams Streams) (*recfile.File, error) {
-	path, err := filepath.Abs(path)
-	if err != nil {
-		return nil, err
-	}
-	if b.isOfTests() {
-		args = slices.Concat([]string{"-test.run=" + cmp.Or(b.subject.Test, "^$"), "-test.bench=" + b.subject.Bench}, args)
-	}
-	var all *recfile.File
-	for i, binary := range b.Binaries {
-		part := path // so that something is left if this process is killed
-		if i > 0 {
-			part = filepath.Join(b.scratch, fmt.Sprint(i, ".json"))
-		}
-		os.Remove(part)
-		ctx, cancel := context.WithTimeout(context.Background(), cmp.Or(b.Limit, math.MaxInt64))
-		cmd := exec.CommandContext(ctx, binary.Path, args...)
-		cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = binary.Dir, streams.In, streams.Out, streams.Err
-		cmd.Env = slices.Concat(cmd.Environ(), env, []string{probe.PathVariable + "=" + part})
-		signalled, err := process.Attend(cmd)
-		cancel()
-		if err != nil {
-			return nil, fmt.Errorf("cannot start %s: %w", binary.Package, err)
-		}
-		os.Remove(part + probe.DraftSuffix)
-		file, err := recording.Open(part)
-		switch {
-		case errors.Is(err, os.ErrNotExist):
-			return nil, fmt.Errorf("%s ended (%s) before it had recorded anything", binary.Package, cmd.ProcessState)
-		case err != nil:
-			return nil, err
-		}
-		if file.Ending != probe.Panicked {
-			file.Ending = cmd.ProcessState.String()
-		}
-		b.restorePaths(file)
-		if all == nil {
-			all = file
-		} else {
-			recording.Append(all, file)
-		}
-		err = recording.Save(path, all)
-		if err != nil || signalled {
-			return all, err
-		}
-	}
-	return all, nil
-}
-
-// restorePaths names the module cache again, in place of the copies that were built.
-func (b *Build) restorePaths(file *recfile.File) {
-	for _, lock := range file.Locks {
-		for i := range lock.Sites {
-			site := &lock.Sites[i]
-			site.File = b.change.Original(site.File)
-			for j := range site.LongestStack {
-				site.LongestStack[j].File = b.change.Original(site.LongestStack[j].File)
-			}
-		}
-	}
 }

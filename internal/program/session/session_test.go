@@ -3,30 +3,27 @@ package session
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/program/locks"
 	"github.com/lockbench/lockbench/internal/program/recording"
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/testkit/await"
+	"github.com/lockbench/lockbench/internal/testkit/must"
 )
 
-func compileTruth(t *testing.T) *Build {
+func compileTruth(t *testing.T, request Request) *Build {
 	t.Chdir("testdata/truth")
-	program, err := locks.Load(t.Context(), locks.Query{Dir: ".", Patterns: []string{"."}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	build, err := Compile(t.Context(), program, program.Locks(), recfile.Subject{Pkg: "."}, "", t.TempDir())
+	request.Pkg, request.Patterns, request.Method = ".", []string{"."}, cmp.Or(request.Method, recfile.EveryHold)
+	build, err := Compile(t.Context(), request, t.TempDir())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -43,27 +40,35 @@ func record(t *testing.T, build *Build, way string) (summary *recording.Summary,
 	return recording.Summarize(file), out.String()
 }
 
-// siteAt returns the site on the line that ends with a comment, and its lock.
+// lineOf returns the position of the line that ends with a comment.
+func lineOf(t *testing.T, comment string) string {
+	t.Helper()
+	for _, name := range []string{"main.go", "blame.go"} {
+		lines := strings.Split(string(must.Get(os.ReadFile(name))), "\n")
+		if at := slices.IndexFunc(lines, func(line string) bool { return strings.HasSuffix(line, "// "+comment) }); at >= 0 {
+			return fmt.Sprint(name, ":", at+1)
+		}
+	}
+	t.Fatalf("no line ends with %q", comment)
+	return ""
+}
+
+// siteAt returns the site on such a line, and its lock.
 func siteAt(t *testing.T, summary *recording.Summary, comment string) (*recording.Site, *recording.Lock) {
 	t.Helper()
-	source, err := os.ReadFile("main.go")
-	if err != nil {
-		t.Fatal(err)
-	}
-	line := 1 + slices.IndexFunc(strings.Split(string(source), "\n"), func(line string) bool { return strings.HasSuffix(line, "// "+comment) })
 	for _, lock := range summary.Locks {
 		for _, site := range lock.Sites {
-			if site.Position == fmt.Sprint("main.go:", line) {
+			if site.Position == lineOf(t, comment) {
 				return site, lock
 			}
 		}
 	}
-	t.Fatalf("no site at line %d (%s):\n%s", line, comment, summary.Text())
+	t.Fatalf("no site at %s (%s):\n%s", lineOf(t, comment), comment, summary.Text())
 	return nil, nil
 }
 
 func TestAProgramOfKnownTruth(t *testing.T) {
-	build := compileTruth(t)
+	build := compileTruth(t, Request{})
 	t.Run("counts", func(t *testing.T) {
 		summary, _ := record(t, build, "counts")
 		for comment, want := range map[string]uint64{"read": 200_000, "write": 40_000, "indirect": 3, "leaked": 1} {
@@ -86,10 +91,10 @@ func TestAProgramOfKnownTruth(t *testing.T) {
 			t.Error(summary.Text())
 		}
 	})
-	t.Run("a hold that stops the ticks is owned up to", func(t *testing.T) {
+	t.Run("and with no processor to spare", func(t *testing.T) {
 		t.Setenv("GOMAXPROCS", "1")
 		summary, _ := record(t, build, "rare")
-		if summary.LongestTick < 5e6 || !strings.Contains(summary.Text(), "A longest hold may be up to") {
+		if site, _ := siteAt(t, summary, "rare"); *site.Hold.Max+float64(summary.LongestTick) < 19e6 {
 			t.Error(summary.Text())
 		}
 	})
@@ -100,8 +105,8 @@ func TestAProgramOfKnownTruth(t *testing.T) {
 		}
 		var all, long int64
 		for _, lock := range file.Locks {
-			for _, site := range lock.Sites {
-				for _, step := range site.Holds {
+			for i := 0; lock.Name == "main.store" && i < len(lock.Sites); i++ {
+				for _, step := range lock.Sites[i].Holds {
 					all += step[1]
 					long += step[1] * min(step[0]/280_000, 1)
 				}
@@ -129,7 +134,7 @@ func TestAProgramOfKnownTruth(t *testing.T) {
 	t.Run("odd uses invent nothing", func(t *testing.T) {
 		summary, _ := record(t, build, "oddities")
 		site, _ := siteAt(t, summary, "passed on")
-		if text := summary.Text(); site.Hold.Max != nil || strings.Contains(text, "still held") || !summary.Complete || len(summary.Skipped) != 1 {
+		if text := summary.Text(); *site.Hold.Max > 90e6 || strings.Contains(text, "still held") || !summary.Complete {
 			t.Error(text)
 		}
 	})
@@ -143,13 +148,10 @@ func TestAProgramOfKnownTruth(t *testing.T) {
 		}
 	})
 	t.Run("costs", func(t *testing.T) {
-		if runtime.GOARCH != "amd64" && runtime.GOARCH != "arm64" {
-			t.Skip("the portable way to tell goroutines apart allocates")
-		}
 		_, output := record(t, build, "costs")
 		var mutex, rwMutex, allocations, growth int
 		_, err := fmt.Sscan(output, &mutex, &rwMutex, &allocations, &growth)
-		if err != nil || max(mutex, rwMutex) > 64 || allocations > 0 || growth > 1<<20 {
+		if err != nil || mutex != 8 || rwMutex != 24 || allocations > 0 || growth > 1<<20 {
 			t.Errorf("sizes, allocations and growth: %s (%v)", output, err)
 		}
 	})
@@ -196,10 +198,10 @@ func TestTheRaceDetectorSeesTheProgramsRaceAndNoOther(t *testing.T) {
 	}
 	t.Setenv("GOFLAGS", "-race")
 	t.Setenv("GORACE", "atexit_sleep_ms=0")
-	_, output := record(t, compileTruth(t), "race")
+	_, output := record(t, compileTruth(t, Request{}), "race")
 	reports := strings.Split(output, "WARNING: DATA RACE")[1:]
 	if len(reports) == 0 || slices.ContainsFunc(reports, func(report string) bool {
-		return !strings.Contains(report, "main.race.func1") || strings.Contains(report, "lockbench.invalid")
+		return !strings.Contains(report, "main.race.func1") || strings.Contains(report, "runtime/lockbench")
 	}) {
 		t.Error(output)
 	}

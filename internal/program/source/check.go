@@ -8,6 +8,7 @@ import (
 	"go/parser"
 	"go/token"
 	"go/types"
+	"go/version"
 	"os"
 	"runtime"
 	"slices"
@@ -16,6 +17,8 @@ import (
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/tools/go/gcexportdata"
 	"golang.org/x/tools/go/packages"
+
+	"github.com/lockbench/lockbench/internal/program/carried"
 )
 
 // check fills in Files, and the Types of their packages and of those packages' imports.
@@ -38,13 +41,14 @@ func (p *Program) check(ctx context.Context) error {
 			if done[imported] == nil && imported.Types == nil {
 				err = readExports(imported, p.Fset, exported)
 			}
-			if err != nil {
-				return err
+			if err != nil && (imported.PkgPath == "sync" || !p.isNewer()) {
+				return p.unreadable(imported, err)
 			}
+			err = nil
 		}
 	}
-	// The compiler has accepted the program. With cgo, what the checker cannot resolve comes from C.
-	cgo := slices.ContainsFunc(p.Files, (*File).UsesCgo)
+	// The compiler has accepted the program. What the checker cannot resolve comes from C, or from a newer Go.
+	lenient := p.isNewer() || slices.ContainsFunc(p.Files, (*File).UsesCgo)
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0)) // imports start first, so a wait always ends
 	for _, pkg := range needed {
@@ -59,8 +63,8 @@ func (p *Program) check(ctx context.Context) error {
 				return ctx.Err()
 			}
 			err := p.checkPackage(pkg, files)
-			if err != nil && !cgo {
-				return unreadable(pkg, err)
+			if err != nil && !lenient {
+				return p.unreadable(pkg, err)
 			}
 			return nil
 		})
@@ -114,20 +118,17 @@ func (p *Program) parse(files map[string]*File) error {
 		group.Go(func() (err error) {
 			file.Syntax, err = parser.ParseFile(p.Fset, file.Name, file.Text, parser.SkipObjectResolution)
 			if err != nil {
-				return unreadable(file.Package, err)
+				return p.unreadable(file.Package, err)
 			}
 			return nil
 		})
 	}
 	err := group.Wait()
-	if err != nil {
-		return err
-	}
 	slices.SortFunc(p.Files, func(a, b *File) int { return strings.Compare(a.Name, b.Name) })
 	for _, file := range p.Files {
 		p.byToken[p.Fset.File(file.Syntax.FileStart)] = file
 	}
-	return nil
+	return err
 }
 
 func (p *Program) checkPackage(pkg *packages.Package, files map[string]*File) (err error) {
@@ -179,21 +180,29 @@ func readExports(pkg *packages.Package, fset *token.FileSet, known map[string]*t
 	}
 	file, err := os.Open(pkg.ExportFile)
 	if err != nil {
-		return unreadable(pkg, err)
+		return err
 	}
 	defer file.Close()
 	data, err := gcexportdata.NewReader(file) //nolint:staticcheck // Read alone refuses the archives of Go 1.27 and before
 	if err != nil {
-		return unreadable(pkg, err)
+		return err
 	}
 	pkg.Types, err = gcexportdata.Read(data, fset, known, pkg.PkgPath)
 	if err != nil {
-		return unreadable(pkg, err)
+		return err
 	}
 	return nil
 }
 
-func unreadable(pkg *packages.Package, err error) error {
-	return fmt.Errorf("cannot read package %s: %w; this lockbench was built with %s, so if your Go is newer, install lockbench again",
-		pkg.PkgPath, err, runtime.Version())
+// isNewer reports whether the user's Go is of a later release than the one whose type checker this binary has.
+func (p *Program) isNewer() bool {
+	return version.Compare(version.Lang(p.Setup.Version()), version.Lang(runtime.Version())) > 0
+}
+
+func (p *Program) unreadable(pkg *packages.Package, err error) error {
+	if !p.isNewer() {
+		return fmt.Errorf("cannot read package %s: %w", pkg.PkgPath, err)
+	}
+	return fmt.Errorf("cannot read package %s: %w\nThis lockbench was built with %s. Build it with your Go:\n  GOTOOLCHAIN=%s go install %s/cmd/lockbench@latest",
+		pkg.PkgPath, err, runtime.Version(), p.Setup.Version(), carried.Module)
 }

@@ -24,6 +24,8 @@ type Query struct {
 	Dir      string
 	Patterns []string
 	Tags     string
+	// WithoutTests reads them as `go build` would.
+	WithoutTests bool
 }
 
 // A Program is the packages of a Query, their tests, and all that those import.
@@ -58,7 +60,7 @@ func Load(ctx context.Context, q Query) (*Program, error) {
 	}
 	p := &Program{Query: q, Setup: setup, Fset: token.NewFileSet(), byToken: map[*token.File]*File{}}
 	patterns, _ := setup.Cover(q.Patterns)
-	p.Packages, err = p.list(ctx, true, patterns...)
+	p.Packages, err = p.list(ctx, !q.WithoutTests, patterns...)
 	if err != nil {
 		return nil, err
 	}

@@ -22,6 +22,43 @@ type File struct {
 	Skipped  []Skip `json:"skipped,omitempty"`
 	// LongestTick is the most by which a longest hold can fall short. It is 0 if every hold was timed.
 	LongestTick int64 `json:"longest_tick_ns,omitempty"`
+
+	Method Method `json:"method,omitempty"`
+	// Only has the names of the locks that were asked for, if not all were.
+	Only       []string    `json:"only,omitempty"`
+	OtherWaits []OtherWait `json:"other_waits,omitempty"`
+	// Children is how many processes that the program started are in the figures.
+	Children int      `json:"children,omitempty"`
+	Notes    []string `json:"notes,omitempty"`
+}
+
+// Panicked is the ending of a program that did.
+const Panicked = "it panicked"
+
+// A Method is how a recording was made. A file that names none saw only the locks that it lists, and no other waits.
+type Method string
+
+// The methods. Only the first counts acquisitions and times holds.
+const (
+	EveryHold  Method = "every-hold"
+	WaitsOnly  Method = "waits-only"
+	GoProfiles Method = "go-profiles" // where the toolchain does not take the hook
+)
+
+// An Origin says whose code a lock is in. It is empty for the main module.
+type Origin string
+
+// The origins.
+const (
+	Dependency Origin = "dependency"
+	Standard   Origin = "standard"
+)
+
+// An OtherWait is a line at which goroutines waited for something other than a lock.
+type OtherWait struct {
+	Kind string `json:"kind"` // channel, cond or waitgroup
+	Frame
+	Wait int64 `json:"wait_ns"`
 }
 
 // A Subject is what was recorded, as the flags of record name it.
@@ -30,6 +67,8 @@ type Subject struct {
 	Bench string `json:"bench,omitempty"`
 	Test  string `json:"test,omitempty"`
 	Tags  string `json:"tags,omitempty"`
+	// Args are those after "--".
+	Args []string `json:"args,omitempty"`
 }
 
 // A Skip is a lock that could not be recorded.
@@ -39,12 +78,14 @@ type Skip struct {
 }
 
 // A Lock is one declaration, or several, joined by commas, whose addresses flow to one place.
+// One without a declaration is named for where it is taken.
 type Lock struct {
 	Name      string `json:"name"`
 	Type      string `json:"type"`
 	Position  string `json:"position"`
 	Instances uint64 `json:"instances"`
-	// Tracked are the first few thousand instances on which a hold was timed.
+	Origin    Origin `json:"origin,omitempty"`
+	// Tracked are the first several hundred instances on which a hold or a wait was timed.
 	Tracked  []Instance `json:"tracked,omitempty"`
 	Activity Activity   `json:"activity"`
 	Sites    []Site     `json:"sites"`
@@ -55,6 +96,7 @@ type Instance struct {
 	Uses  uint64 `json:"uses"`
 	First int64  `json:"first_ns"`
 	Last  int64  `json:"last_ns"`
+	Wait  int64  `json:"wait_ns,omitempty"`
 }
 
 // Activity is the program's state while a lock was in use, as means over time.
@@ -86,6 +128,28 @@ type Site struct {
 	CausedByLong int64 `json:"caused_by_long_ns"`
 	// Held has the age of each hold that had not ended when the file was written.
 	Held []int64 `json:"held_ns,omitempty"`
+	// Waiting has the same for waits, which are in no other figure.
+	Waiting []int64 `json:"waiting_ns,omitempty"`
+	// PassedOn is the part of Caused in which its holder waited for another lock, and Chains say for whom.
+	PassedOn int64   `json:"passed_on_ns,omitempty"`
+	Chains   []Chain `json:"chains,omitempty"`
+	// Preempted is the wait of others while a short hold of it had no processor. That is not in Caused.
+	Preempted int64 `json:"preempted_ns,omitempty"`
+	// Failed counts the calls of TryLock that did, and Polled is the time from those to their goroutine's next call.
+	Failed uint64 `json:"failed_tries,omitempty"`
+	Polled int64  `json:"polled_ns,omitempty"`
+}
+
+// A Chain is wait that a site has passed on. Each holder waited for the next, and the last is the cause.
+type Chain struct {
+	Wait    int64  `json:"wait_ns"`
+	Through []Link `json:"through"`
+}
+
+// A Link is a holder in a Chain.
+type Link struct {
+	Lock string `json:"lock"`
+	Frame
 }
 
 // LongHold is the length from which holds are counted one by one, and not sampled.

@@ -17,6 +17,7 @@ func main() {
 	map[string]func(){
 		"counts": counts, "rare": rare, "rare-read": rareRead, "holds": holds,
 		"costs": costs, "serve": serve, "panic": func() { panic("boom") }, "race": race, "writers": writers, "oddities": oddities, "calm": calm,
+		"anywhere": anywhere, "nested": nested, "plain": plain, "woken": woken, "elsewhere": elsewhere, "polls": polls, "hot": hot, "parent": parent,
 	}[os.Args[1]]()
 }
 
@@ -65,6 +66,7 @@ func counts() {
 		locker.Unlock()
 	}
 	leaked.Lock() // leaked
+	time.Sleep(60 * time.Millisecond)
 	os.Exit(3)
 }
 
@@ -186,6 +188,7 @@ func serve() {
 	signals := make(chan os.Signal, 2)
 	signal.Notify(signals, os.Interrupt)
 	leaked.Lock() // serving
+	time.Sleep(60 * time.Millisecond) // from which age a hold is reported
 	fmt.Println(os.Getpid())
 	<-signals
 	os.Exit(7)

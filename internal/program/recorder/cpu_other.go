@@ -1,6 +1,6 @@
 //go:build !unix
 
-package probe
+package recorder
 
 // processCPU is 0 if unknown.
 func processCPU() int64 { return 0 }

@@ -1,0 +1,211 @@
+package locks
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/internal/program/flow"
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
+	"github.com/lockbench/lockbench/internal/program/source"
+)
+
+// Outline says which lock each call of p and of its part of the standard library takes, as far as their
+// text tells. It also returns the full names of some locks, which may be the standard library's.
+func (p *Program) Outline(names []string) (outline recfile.Source, chosen []string, err error) {
+	std := find(p.Source.Standard())
+	for i := range std.locks {
+		if lock := &std.locks[i]; slices.ContainsFunc(p.locks, func(other Lock) bool { return other.Name == lock.Name }) {
+			lock.Name = "std/" + lock.qualified()
+		}
+	}
+	both := &Program{locks: slices.Concat(p.locks, std.locks)}
+	for _, name := range names {
+		lock, err := p.Find(name) // first, so that the standard library makes no name ambiguous
+		if err != nil {
+			lock, err = both.Find(name)
+		}
+		if err != nil {
+			return outline, nil, err
+		}
+		chosen = append(chosen, lock.Name)
+	}
+	for _, pkg := range p.Source.Packages {
+		if pkg.Module != nil && pkg.Module.Main && !slices.Contains(outline.Packages, pkg.PkgPath) {
+			outline.Packages = append(outline.Packages, pkg.PkgPath)
+		}
+	}
+	p.addTo(&outline)
+	std.addTo(&outline)
+	return outline, chosen, nil
+}
+
+// An outliner knows the index in an outline of each lock, by the position of its name and of the methods that take it.
+type outliner struct {
+	declared map[token.Pos]int
+	taken    map[token.Pos][]int
+	// boxed has what is put in each variable or field of an interface type: the lock's name, or none for anything else.
+	boxed map[token.Pos][]token.Pos
+}
+
+func (p *Program) addTo(outline *recfile.Source) {
+	o := outliner{map[token.Pos]int{}, map[token.Pos][]int{}, map[token.Pos][]token.Pos{}}
+	for _, class := range p.classes() {
+		for _, lock := range class.locks {
+			o.declared[lock.Pos] = len(outline.Locks)
+		}
+		for _, node := range class.nodes {
+			for _, use := range node.Uses {
+				if use.Selector != nil {
+					o.taken[use.Pos] = append(o.taken[use.Pos], len(outline.Locks))
+				}
+			}
+		}
+		outline.Locks = append(outline.Locks, class.declaration())
+	}
+	for _, file := range p.Source.Files {
+		o.noteBoxes(file)
+	}
+	for _, file := range p.Source.Files {
+		for _, declaration := range file.Syntax.Decls {
+			if taker := o.takerOf(p.Source.Fset, file, declaration); len(taker.Calls) > 0 {
+				outline.Takers = append(outline.Takers, taker)
+			}
+		}
+	}
+}
+
+// A class is the locks whose addresses flow to one place, which no call can tell apart.
+type class struct {
+	locks []Lock
+	nodes []*flow.Node
+}
+
+// classes has the wrapped ones first.
+func (p *Program) classes() (all []*class) {
+	owners := map[*flow.Node]*class{}
+	for _, wrapped := range []bool{true, false} {
+		for _, lock := range p.locks {
+			if lock.Wrapped != wrapped {
+				continue
+			}
+			node := p.Node(lock)
+			c := owners[node]
+			if c == nil {
+				c = new(class)
+				all = append(all, c)
+			}
+			if c.nodes == nil && node != nil {
+				c.nodes = node.Class()
+			}
+			for _, member := range c.nodes {
+				owners[member] = c
+			}
+			c.locks = append(c.locks, lock)
+		}
+	}
+	return all
+}
+
+func (c *class) declaration() recfile.Declaration {
+	named := slices.DeleteFunc(slices.Clone(c.locks), func(lock Lock) bool { return lock.Dependency })
+	if len(named) == 0 {
+		named = c.locks
+	}
+	var names []string
+	for _, lock := range named {
+		names = append(names, lock.Name)
+	}
+	first := named[0]
+	d := recfile.Declaration{Name: strings.Join(names, ","), Type: first.Type, Position: first.Position, Inner: first.Inner}
+	switch {
+	case first.Standard:
+		d.Origin = recfile.Standard
+	case first.Dependency:
+		d.Origin = recfile.Dependency
+	}
+	return d
+}
+
+// variableOf returns the position of the variable or field that an expression is, or takes the address of.
+func variableOf(info *types.Info, e ast.Expr) token.Pos {
+	switch e := ast.Unparen(e).(type) {
+	case *ast.UnaryExpr:
+		return variableOf(info, e.X)
+	case *ast.SelectorExpr:
+		return variableOf(info, e.Sel)
+	case *ast.Ident:
+		if variable, ok := info.ObjectOf(e).(*types.Var); ok && variable.Kind() != types.ParamVar && (variable.Pkg() == nil || variable.Pkg().Path() != "sync") {
+			return variable.Pos()
+		}
+	}
+	return token.NoPos
+}
+
+func (o *outliner) noteBoxes(file *source.File) {
+	note := func(target, value ast.Expr) {
+		if t := file.Info.TypeOf(target); t != nil && types.IsInterface(t) {
+			at := variableOf(file.Info, target)
+			o.boxed[at] = append(o.boxed[at], variableOf(file.Info, value))
+		}
+	}
+	for node := range ast.Preorder(file.Syntax) {
+		switch node := node.(type) {
+		case *ast.ValueSpec:
+			for i := 0; len(node.Values) > 0 && i < len(node.Names); i++ {
+				note(node.Names[i], node.Values[min(i, len(node.Values)-1)])
+			}
+		case *ast.AssignStmt:
+			for i, target := range node.Lhs {
+				note(target, node.Rhs[min(i, len(node.Rhs)-1)])
+			}
+		case *ast.KeyValueExpr:
+			note(node.Key, node.Value)
+		}
+	}
+}
+
+// locksOf also sees through an interface that is only ever given one lock.
+func (o *outliner) locksOf(info *types.Info, selector *ast.SelectorExpr) []int {
+	if taken := o.taken[selector.Sel.Pos()]; taken != nil {
+		return taken
+	}
+	box := variableOf(info, selector.X)
+	contents := slices.Compact(slices.Clone(o.boxed[box]))
+	if !box.IsValid() || len(contents) != 1 {
+		return nil
+	}
+	if index, isLock := o.declared[contents[0]]; isLock {
+		return []int{index}
+	}
+	return nil
+}
+
+func (o *outliner) takerOf(fset *token.FileSet, file *source.File, declaration ast.Decl) recfile.Taker {
+	from := fset.Position(declaration.Pos())
+	taker := recfile.Taker{Package: file.Package.PkgPath, File: from.Filename, Function: file.Package.Name + ".init", From: from.Line, To: fset.Position(declaration.End()).Line}
+	if function, ok := declaration.(*ast.FuncDecl); ok {
+		taker.Function = file.Package.Name + "." + nameInTraces(function)
+		taker.Forwards = acquires(function.Name) && function.Recv != nil && !selects(function, releases)
+	}
+	for node := range ast.Preorder(declaration) {
+		if selector, ok := node.(*ast.SelectorExpr); ok && acquires(selector.Sel) {
+			read := strings.HasSuffix(selector.Sel.Name, "RLock")
+			taker.Calls = append(taker.Calls, recfile.Call{Line: fset.Position(selector.Sel.Pos()).Line, Read: read, Locks: o.locksOf(file.Info, selector)})
+		}
+	}
+	return taker
+}
+
+// nameInTraces is as in "(*Store).Get".
+func nameInTraces(function *ast.FuncDecl) string {
+	name := FunctionName(function)
+	if receivers := function.Recv; receivers.NumFields() > 0 {
+		if _, isPointer := ast.Unparen(receivers.List[0].Type).(*ast.StarExpr); isPointer {
+			name = "(*" + strings.Replace(name, ".", ").", 1)
+		}
+	}
+	return name
+}

@@ -1,8 +1,0 @@
-//go:build race
-
-package probe
-
-import "runtime"
-
-func hideOrdering() { runtime.RaceDisable() }
-func showOrdering() { runtime.RaceEnable() }

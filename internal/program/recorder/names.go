@@ -1,0 +1,142 @@
+package recorder
+
+import (
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/internal/program/probe"
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
+)
+
+// A namer reads the program's source, as lockbench has outlined it, at the lines of the probe's sites.
+type namer struct {
+	recfile.Source
+	takers  map[string][]*recfile.Taker // by the last part of the file's name
+	own     map[string]bool             // import paths
+	expand  func([]uintptr) []recfile.Frame
+	places  map[probe.Callers]*place
+	stacks  map[probe.Callers][]recfile.Frame
+	blocked map[[32]uintptr]*recfile.OtherWait
+}
+
+func newNamer(source recfile.Source, expand func([]uintptr) []recfile.Frame) *namer {
+	n := &namer{
+		Source: source, takers: map[string][]*recfile.Taker{}, own: map[string]bool{"main": true}, expand: expand,
+		places: map[probe.Callers]*place{}, stacks: map[probe.Callers][]recfile.Frame{}, blocked: map[[32]uintptr]*recfile.OtherWait{},
+	}
+	for i, taker := range source.Takers {
+		name := path.Base(strings.ReplaceAll(taker.File, `\`, "/"))
+		n.takers[name] = append(n.takers[name], &source.Takers[i])
+	}
+	for _, pkg := range source.Packages {
+		n.own[pkg] = true
+	}
+	return n
+}
+
+// A place is where a site is in the program's own terms.
+type place struct {
+	recfile.Frame
+	origin recfile.Origin
+	// locks are indices of declarations, the best name first. The others are what that wraps.
+	locks    []int
+	isRW     bool
+	releases bool
+	taker    *recfile.Taker
+}
+
+// takerAt goes by the package as well as by the file, whose name -trimpath changes.
+func (n *namer) takerAt(f recfile.Frame) *recfile.Taker {
+	pkg := packageOf(f.Function)
+	for _, taker := range n.takers[path.Base(f.File)] {
+		isMain := pkg == "main" && strings.HasPrefix(taker.Function, "main.") && strings.HasSuffix(path.Dir(f.File), path.Base(taker.Package))
+		if taker.From <= f.Line && f.Line <= taker.To && (taker.File == f.File || taker.Package == pkg || isMain) {
+			return taker
+		}
+	}
+	return nil
+}
+
+func (n *namer) originOf(f recfile.Frame) recfile.Origin {
+	pkg := packageOf(f.Function)
+	switch root, _, _ := strings.Cut(pkg, "/"); {
+	case n.own[pkg]:
+		return ""
+	case strings.Contains(root, "."):
+		return recfile.Dependency
+	}
+	return recfile.Standard
+}
+
+// placeOf goes outward through package sync and through the methods that only forward a call.
+func (n *namer) placeOf(site *probe.Site) *place {
+	if known := n.places[site.Callers]; known != nil {
+		return known
+	}
+	p := &place{isRW: site.Kind != probe.Mutex, origin: recfile.Standard}
+	n.places[site.Callers] = p
+	for _, f := range n.expand(site.Callers[:]) {
+		method := f.Function[strings.LastIndex(f.Function, ".")+1:]
+		unlocks := method == "Unlock" || method == "RUnlock"
+		p.Frame, p.origin, p.taker = shortened(f), n.originOf(f), n.takerAt(f)
+		p.isRW, p.releases = p.isRW || strings.HasPrefix(f.Function, "sync.(*RWMutex)."), p.releases || unlocks
+		if p.taker != nil {
+			p.File, p.Function = p.taker.File, p.taker.Function
+		}
+		if p.taker != nil && !p.releases && !strings.HasPrefix(f.Function, "sync.(*RWMutex).") {
+			p.locks = n.better(locksAt(p.taker, f.Line, site.Kind == probe.Read), p.locks)
+		}
+		if !isMachinery(f) && !unlocks && (p.taker == nil || !p.taker.Forwards) {
+			break
+		}
+	}
+	return p
+}
+
+// better puts the locks of an outer call first, if the inner one has no name but a wrapper's.
+func (n *namer) better(outer, inner []int) []int {
+	if len(inner) > 0 && !n.Locks[inner[0]].Inner {
+		return inner
+	}
+	return slices.Concat(outer, inner)
+}
+
+// locksAt returns nothing if the line has calls that take different locks.
+func locksAt(taker *recfile.Taker, line int, read bool) []int {
+	calls := slices.DeleteFunc(slices.Clone(taker.Calls), func(c recfile.Call) bool { return c.Line != line })
+	if len(calls) > 1 {
+		calls = slices.DeleteFunc(calls, func(c recfile.Call) bool { return c.Read != read })
+	}
+	if len(calls) == 0 || slices.ContainsFunc(calls, func(c recfile.Call) bool { return !slices.Equal(c.Locks, calls[0].Locks) }) {
+		return nil
+	}
+	return calls[0].Locks
+}
+
+// lastCall returns the call before a release that may have taken a lock, or any lock if that is negative.
+func (p *place) lastCall(lock int, read bool) (found *recfile.Call) {
+	for i := 0; p.taker != nil && i < len(p.taker.Calls); i++ {
+		c := &p.taker.Calls[i]
+		if c.Line <= p.Line && c.Read == read && (lock < 0 || len(c.Locks) == 0 || slices.Contains(c.Locks, lock)) {
+			found = c
+		}
+	}
+	return found
+}
+
+// stackOf returns the program's own frames.
+func (n *namer) stackOf(callers probe.Callers) []recfile.Frame {
+	frames, known := n.stacks[callers]
+	if known || callers[0] == 0 {
+		return frames
+	}
+	for _, f := range n.expand(callers[:]) {
+		isWrapper := len(frames) == 0 && (strings.HasSuffix(f.Function, "Unlock") || strings.Contains(f.Function, ".deferwrap"))
+		if !isMachinery(f) && !isWrapper {
+			frames = append(frames, shortened(f))
+		}
+	}
+	n.stacks[callers] = frames
+	return frames
+}

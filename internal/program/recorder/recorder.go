@@ -1,0 +1,184 @@
+// Package recorder runs in a user's program beside package probe. It gives names to what the probe has seen, adds
+// the waits that Go's own profile has, and writes the recording: again and again, and as the program ends.
+package recorder
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/lockbench/lockbench/internal/program/probe"
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
+)
+
+type recorder struct {
+	mu      sync.Mutex
+	outline recfile.Outline
+	source  string // its Source, until that is needed
+	path    string
+	started time.Time
+	began   int64 // by the probe's clock
+
+	names    *namer
+	activity activityMeter
+	// opens are searched for again only if the sum of all counts, events, has changed.
+	opens         []probe.Open
+	events        uint64
+	idle          bool
+	ended, warned bool
+}
+
+// Start begins to record. Its arguments are a recfile.Outline without its Source, and that, in JSON.
+func Start(outline, source string) {
+	r := &recorder{source: source, started: time.Now(), began: probe.Now(), activity: newActivityMeter()}
+	err := json.Unmarshal([]byte(outline), &r.outline)
+	if err != nil {
+		panic(err) // lockbench wrote it
+	}
+	r.path = r.choosePath()
+	if r.path == "" {
+		return
+	}
+	startProfiles(r.outline.Method)
+	atExit(func(ending string) {
+		probe.Ignore()
+		r.write(ending)
+	})
+	inBackground(r.keepWriting)
+}
+
+// choosePath also sees to it that a child that is this program again writes elsewhere.
+func (r *recorder) choosePath() string {
+	path, named := os.LookupEnv(recfile.PathVariable)
+	_ = os.Unsetenv(recfile.PathVariable) // which fails only for a bad name
+	if !named {
+		path = r.outline.Path
+	}
+	if path == "" {
+		return ""
+	}
+	absolute, _ := filepath.Abs(path) // the program may change its folder
+	path = cmp.Or(absolute, path)
+	if named && !r.outline.Standalone {
+		return path
+	}
+	numbered := strings.Contains(path, "%d")
+	if r.outline.Standalone && !numbered {
+		_ = os.Setenv(recfile.PathVariable, path+".%d")
+	}
+	r.warned = !r.outline.Standalone // a child may outlive the folder
+	wanted := strings.ReplaceAll(path, "%d", strconv.Itoa(os.Getpid()))
+	path = r.claim(wanted)
+	if path != wanted && !numbered {
+		fmt.Fprintf(os.Stderr, "lockbench: %s has an earlier recording, so this one goes to %s\n", wanted, path)
+	}
+	return path
+}
+
+// claim returns wanted, or a name beside it if that has been written to.
+func (r *recorder) claim(wanted string) string {
+	for path, number := wanted, os.Getpid(); ; path, number = wanted+"."+strconv.Itoa(number), number+1 {
+		file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		if err == nil {
+			_ = json.NewEncoder(file).Encode(r.header()) // the first write reports what is wrong
+			file.Close()
+			return path
+		}
+		if info, _ := os.Stat(path); !os.IsExist(err) || info == nil || info.Size() == 0 {
+			return path
+		}
+	}
+}
+
+// keepWriting writes more often at first, so that something is left of a short life, and less often if that is costly.
+func (r *recorder) keepWriting() {
+	const first, usual, longest, restFactor = 25 * time.Millisecond, 400 * time.Millisecond, 900 * time.Millisecond, 200
+	probe.Ignore()
+	for period := first; ; period = min(2*period, usual) {
+		start := time.Now()
+		idle := r.write("")
+		pause := min(max(period, restFactor*time.Since(start)), longest)
+		switch {
+		case period < usual:
+			pause = period
+		case idle:
+			pause = longest
+		}
+		time.Sleep(pause)
+	}
+}
+
+// write is the last if it has an ending.
+func (r *recorder) write(ending string) (idle bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.ended {
+		return true
+	}
+	r.ended = ending != ""
+	file := r.snapshot()
+	file.Ending, file.Complete = ending, r.ended
+	text, err := json.Marshal(file)
+	draft := r.path + recfile.DraftSuffix
+	if err == nil {
+		err = os.WriteFile(draft, append(text, '\n'), 0o666)
+	}
+	if err == nil {
+		err = os.Rename(draft, r.path)
+	}
+	if err != nil && !r.warned {
+		r.warned = true
+		fmt.Fprintf(os.Stderr, "lockbench: cannot write the recording: %v; name another file in %s\n", err, recfile.PathVariable)
+	}
+	return r.idle
+}
+
+func (r *recorder) header() recfile.File {
+	elapsed := probe.Now() - r.began // which is real in a testing/synctest bubble too
+	if r.outline.Method == recfile.GoProfiles {
+		elapsed = int64(time.Since(r.started))
+	}
+	return recfile.File{
+		Format: recfile.Format, Subject: r.outline.Subject, Method: r.outline.Method, Only: r.outline.Only, Notes: r.outline.Notes, Locks: []recfile.Lock{},
+		Started: r.started.UTC().Truncate(time.Millisecond), Elapsed: max(elapsed, 1), Procs: runtime.GOMAXPROCS(0), GoVersion: runtime.Version(),
+	}
+}
+
+// snapshot is all that has happened so far, while more happens.
+func (r *recorder) snapshot() recfile.File {
+	if r.names == nil {
+		var source recfile.Source
+		_ = json.Unmarshal([]byte(r.source), &source) // lockbench wrote it
+		r.names = newNamer(source, framesOf)
+	}
+	sites, events := probe.Sites(), uint64(0)
+	for _, site := range sites {
+		events += site.Tries + uint64(site.TotalWait+site.LongestHold) + 1
+	}
+	r.idle = events == r.events && r.outline.Method == recfile.EveryHold
+	if !r.idle || r.ended || len(r.opens) > 0 {
+		r.opens, r.events = probe.Opens(), events
+	}
+	if r.outline.Method == recfile.GoProfiles {
+		sites = profiledSites()
+	}
+	file := r.header()
+	file.LongestTick, file.OtherWaits = probe.LongestTick(), r.names.otherWaits(readProfile(runtime.BlockProfile))
+	view := view{sites: sites, opens: r.opens, method: r.outline.Method, began: r.began, now: r.began + file.Elapsed}
+	for _, group := range r.names.group(sites) {
+		if group.isAmong(r.outline.Only) {
+			lock := view.lockOf(group)
+			lock.Activity = r.activity.advance(group, sites)
+			file.Locks = append(file.Locks, lock)
+		}
+	}
+	r.activity.endInterval()
+	return file
+}

@@ -1,0 +1,59 @@
+package recording
+
+import (
+	"slices"
+
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
+)
+
+// Succeeded is the ending of a program whose exit status was 0.
+const Succeeded = "exit status 0"
+
+// Append adds to a recording that of a later process, as of the next package's tests.
+func Append(to, later *recfile.File) {
+	merge(to, later, to.Elapsed)
+	to.Elapsed += later.Elapsed
+	to.Complete = to.Complete && later.Complete
+	if later.Ending != to.Ending && to.Ending == Succeeded {
+		to.Ending = later.Ending
+	}
+}
+
+// AddChild adds to a recording that of a process which its program started.
+func AddChild(to, child *recfile.File) {
+	offset := max(int64(child.Started.Sub(to.Started)), 0)
+	merge(to, child, offset)
+	to.Elapsed = max(to.Elapsed, offset+child.Elapsed)
+	to.Children++
+	const unfinished = "A child process was killed, or still ran when the program ended. What it did after its last write is missing."
+	if !child.Complete && !slices.Contains(to.Notes, unfinished) {
+		to.Notes = append(to.Notes, unfinished)
+	}
+}
+
+// merge is for a recording that began offset after the first.
+func merge(to, other *recfile.File, offset int64) {
+	for _, more := range other.Locks {
+		at := slices.IndexFunc(to.Locks, func(l recfile.Lock) bool { return l.Name == more.Name })
+		if at < 0 {
+			at, to.Locks = len(to.Locks), append(to.Locks, recfile.Lock{Name: more.Name, Type: more.Type, Position: more.Position, Origin: more.Origin, Sites: []recfile.Site{}})
+		}
+		lock := &to.Locks[at]
+		if more.Activity.PerSecond > lock.Activity.PerSecond {
+			lock.Activity = more.Activity
+		}
+		for _, instance := range more.Tracked {
+			instance.First, instance.Last = instance.First+offset, instance.Last+offset
+			lock.Tracked = append(lock.Tracked, instance)
+		}
+		lock.Instances += more.Instances
+		lock.Sites = append(lock.Sites, more.Sites...)
+	}
+	to.OtherWaits, to.Children = append(to.OtherWaits, other.OtherWaits...), to.Children+other.Children
+	to.LongestTick = max(to.LongestTick, other.LongestTick)
+	for _, note := range other.Notes {
+		if !slices.Contains(to.Notes, note) {
+			to.Notes = append(to.Notes, note)
+		}
+	}
+}
