@@ -190,12 +190,20 @@ func (o *outliner) takerOf(fset *token.FileSet, file *source.File, declaration a
 		taker.Function = file.Package.Name + "." + nameInTraces(function)
 		taker.Forwards = acquires(function.Name) && function.Recv != nil && !selects(function, releases)
 	}
-	for node := range ast.Preorder(declaration) {
-		if selector, ok := node.(*ast.SelectorExpr); ok && acquires(selector.Sel) {
-			read := strings.HasSuffix(selector.Sel.Name, "RLock")
-			taker.Calls = append(taker.Calls, recfile.Call{Line: fset.Position(selector.Sel.Pos()).Line, Read: read, Locks: o.locksOf(file.Info, selector)})
+	ast.PreorderStack(declaration, nil, func(node ast.Node, stack []ast.Node) bool {
+		selector, ok := node.(*ast.SelectorExpr)
+		if !ok || !acquires(selector.Sel) {
+			return true
 		}
-	}
+		call := recfile.Call{Line: fset.Position(selector.Sel.Pos()).Line, Read: strings.HasSuffix(selector.Sel.Name, "RLock"), Locks: o.locksOf(file.Info, selector)}
+		for _, outer := range stack {
+			if literal, ok := outer.(*ast.FuncLit); ok {
+				call.Until = fset.Position(literal.End()).Line
+			}
+		}
+		taker.Calls = append(taker.Calls, call)
+		return true
+	})
 	return taker
 }
 

@@ -16,7 +16,7 @@ var ticker struct {
 	_       [64]byte
 	time    atomic.Int64 // of the last tick, or stopped
 	_       [64]byte
-	running atomic.Bool
+	running atomic.Uint32
 	ticks   int
 	longest atomic.Int64
 	// history has recent ticks, by their time, each with the time of the next.
@@ -38,7 +38,7 @@ func Tick() bool {
 	ticker.ticks++
 	if ticker.ticks%ticksInARow == 0 {
 		ticker.time.Store(stopped)
-		ticker.running.Store(false)
+		ticker.running.Store(0)
 		return false
 	}
 	ticker.time.Store(current)
@@ -69,7 +69,7 @@ func (p *processor) paceTicker(at int64) {
 	}
 	busy := at-p.batchBegan < batch*calmPeriod
 	p.batchBegan = at
-	first := busy && ticker.running.CompareAndSwap(false, true)
+	first := busy && ticker.running.CompareAndSwap(0, 1)
 	if first {
 		wakeTicker()
 	}

@@ -14,13 +14,14 @@ func isSeen(lock uintptr) bool {
 
 // see counts an instance for the site that takes it first.
 func (s *site) see(lock uintptr) {
-	if isSeen(lock) {
-		return
-	}
-	page, bit := lazily(&seenLocks[lock>>pageBits%uintptr(len(seenLocks))]), uint64(1)<<(lock>>3%64)
-	before := page[lock>>9%uintptr(len(page))].Or(bit)
-	if before&bit == 0 {
-		s.instances.Add(1)
+	for !isSeen(lock) {
+		page := lazily(&seenLocks[lock>>pageBits%uintptr(len(seenLocks))])
+		word, bit := &page[lock>>9%uintptr(len(page))], uint64(1)<<(lock>>3%64)
+		before := word.Load()
+		first := before&bit == 0 && word.CompareAndSwap(before, before|bit)
+		if first {
+			s.instances.Add(1)
+		}
 	}
 }
 

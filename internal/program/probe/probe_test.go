@@ -210,7 +210,7 @@ func TestAHotLineIsCountedExactlyAndSampledEvenly(t *testing.T) {
 	expect(t, "the usual hold", s.Holds[0][0], 100)
 	expect(t, "its weight", s.Holds[0][1], n)
 	pass(200 * ms)
-	if ticker.running.Load() {
+	if ticker.running.Load() != 0 {
 		t.Error("the ticker runs on in an idle program")
 	}
 }

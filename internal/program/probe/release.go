@@ -152,7 +152,7 @@ func (g *goroutine) count(p *processor, h *Hold, length, end int64) {
 		f.warmHolds.add(length, weight)
 	}
 	byGoroutine := lazily(&s.byGoroutine)
-	byGoroutine[g.number%len(byGoroutine)].Add(uint32(weight))
+	byGoroutine[g.number%len(byGoroutine)].Add(h.weight)
 	f.excessSquares.Add(weight*weight - weight)
 	s.tracked.note(h.lock, weight, 0, end)
 	if g.thinking.site == nil {

@@ -3,12 +3,12 @@ package probe
 import "sync/atomic"
 
 // A latch guards a few instructions. Its holder is pinned.
-type latch struct{ taken atomic.Bool }
+type latch struct{ taken atomic.Uint32 }
 
 func (l *latch) lock() {
 	const spins = 200
 	for tries := 1; ; tries++ {
-		won := !l.taken.Load() && l.taken.CompareAndSwap(false, true)
+		won := l.taken.Load() == 0 && l.taken.CompareAndSwap(0, 1)
 		if won {
 			return
 		}
@@ -18,7 +18,7 @@ func (l *latch) lock() {
 	}
 }
 
-func (l *latch) unlock() { l.taken.Store(false) }
+func (l *latch) unlock() { l.taken.Store(0) }
 
 // lazily returns what a slot points to, and fills an empty one.
 func lazily[T any](slot *atomic.Pointer[T]) *T {

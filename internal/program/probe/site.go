@@ -24,11 +24,11 @@ type site struct {
 
 	hot       atomic.Bool // one processor runs it too often for a reading of the clock each time
 	passesOn  atomic.Bool // another goroutine has released one of its holds
-	instances atomic.Uint64
+	instances atomic.Int64
 	tracked   instanceTable
 	stripes   [8]atomic.Pointer[figures]
 	// byGoroutine has the weights of its samples, by the goroutine's number.
-	byGoroutine atomic.Pointer[[1024]atomic.Uint32]
+	byGoroutine atomic.Pointer[[1024]atomic.Int32]
 
 	longest atomic.Int64
 	latch   latch   // for the rest
@@ -103,11 +103,12 @@ func siteOf(callers *Callers, kind Kind) *site {
 // mayWrap reports whether a function may take or release a lock on its caller's behalf. It goes by
 // the name alone; the recorder, which knows the source, has the last word.
 func mayWrap(function string) bool {
-	hasPrefix := func(prefix string) bool { return len(function) >= len(prefix) && function[:len(prefix)] == prefix }
+	at := func(i int, part string) bool { return i >= 0 && i+len(part) <= len(function) && function[i:i+len(part)] == part }
 	for _, suffix := range [...]string{".Lock", ".RLock", ".TryLock", ".TryRLock", ".Unlock", ".RUnlock", "Lock-fm", "Unlock-fm"} {
-		if len(function) >= len(suffix) && function[len(function)-len(suffix):] == suffix {
+		if at(len(function)-len(suffix), suffix) {
 			return true
 		}
 	}
-	return hasPrefix("sync.") || hasPrefix("internal/sync.")
+	const deferred = ".deferwrap" // and a number
+	return at(0, "sync.") || at(0, "internal/sync.") || at(0, "runtime.") || at(len(function)-len(deferred)-1, deferred) || at(len(function)-len(deferred)-2, deferred)
 }

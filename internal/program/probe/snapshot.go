@@ -64,7 +64,7 @@ func Sites() []Site {
 }
 
 func (s *site) read(out *Site) {
-	out.Callers, out.Kind, out.Instances, out.LongestHold = s.callers, s.kind, s.instances.Load(), s.longest.Load()
+	out.Callers, out.Kind, out.Instances, out.LongestHold = s.callers, s.kind, uint64(s.instances.Load()), s.longest.Load()
 	var holds, warmHolds, thinks, waits []*histogram
 	for i := range s.stripes {
 		f := s.stripes[i].Load()
@@ -104,7 +104,7 @@ func (s *site) read(out *Site) {
 	if byGoroutine, newest := s.byGoroutine.Load(), goroutines.first.Load(); byGoroutine != nil {
 		out.ByGoroutine = make([]uint32, min(len(byGoroutine), newest.number+1))
 		for i := range out.ByGoroutine {
-			out.ByGoroutine[i] = byGoroutine[i].Load()
+			out.ByGoroutine[i] = uint32(byGoroutine[i].Load())
 		}
 	}
 }

@@ -1,7 +1,5 @@
 package probe
 
-import "sync/atomic"
-
 // Taking is called before a lock is tried, with the address that its caller returns to.
 //
 //go:noinline
@@ -157,7 +155,7 @@ func Failed(h *Hold) {
 	g.polling = errand{site: h.site, lock: h.lock, since: now()}
 	h.site.figuresOn(p).failed.Add(1)
 	h.events = events{}
-	atomic.StoreUintptr(&h.lock, 0)
+	h.lock = 0
 	g.trim()
 	g.reopen()
 	unpin()

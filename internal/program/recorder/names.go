@@ -118,7 +118,7 @@ func locksAt(taker *recfile.Taker, line int, read bool) []int {
 func (p *place) lastCall(lock int, read bool) (found *recfile.Call) {
 	for i := 0; p.taker != nil && i < len(p.taker.Calls); i++ {
 		c := &p.taker.Calls[i]
-		if c.Line <= p.Line && c.Read == read && (lock < 0 || len(c.Locks) == 0 || slices.Contains(c.Locks, lock)) {
+		if c.Line <= p.Line && (c.Until == 0 || p.Line <= c.Until) && c.Read == read && (lock < 0 || len(c.Locks) == 0 || slices.Contains(c.Locks, lock)) {
 			found = c
 		}
 	}

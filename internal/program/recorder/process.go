@@ -8,6 +8,9 @@ import (
 
 // This file is what the recorder can do in a runtime that is not hooked. In one that is, synchook replaces it.
 
+// underRaceDetector is whether the program is built with -race, if that is known.
+const underRaceDetector = false
+
 // addExitHook is set by a file that only the standard library can compile.
 var addExitHook = func(func()) {}
 

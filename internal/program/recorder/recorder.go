@@ -51,6 +51,9 @@ func Start(outline, source string) {
 		probe.Ignore()
 		r.write(ending)
 	})
+	if underRaceDetector {
+		r.write("")
+	}
 	inBackground(r.keepWriting)
 }
 
@@ -101,6 +104,11 @@ func (r *recorder) claim(wanted string) string {
 func (r *recorder) keepWriting() {
 	const first, usual, longest, restFactor = 25 * time.Millisecond, 400 * time.Millisecond, 900 * time.Millisecond, 200
 	probe.Ignore()
+	// The detector remembers only so much, and what the recorder does displaces what the program has done.
+	for underRaceDetector {
+		time.Sleep(longest)
+		r.write("")
+	}
 	for period := first; ; period = min(2*period, usual) {
 		start := time.Now()
 		idle := r.write("")

@@ -49,8 +49,8 @@ var everyHoldEdits = []edit{
 
 // waitsOnlyEdits call it only in the slow paths.
 var waitsOnlyEdits = []edit{
-	{"internal/sync/mutex.go", `runtime_SemacquireMutex\(&m\.sema, queueLifo, 2\)`, "m.park(queueLifo)"},
-	{"internal/sync/mutex.go", `runtime_Semrelease\(&m\.sema, (true|false), 2\)`, "m.wake($1)"},
+	{"internal/sync/mutex.go", `runtime_SemacquireMutex\(&m\.sema, queueLifo, 2\)`, "m.parking(); $0; unparked()"},
+	{"internal/sync/mutex.go", `runtime_Semrelease\(&m\.sema, (true|false), 2\)`, "m.waking(); $0"},
 	{"sync/rwmutex.go", `runtime_SemacquireRWMutexR\(&rw\.readerSem, false, 0\)`, "rw.parkReader()"},
 	{"sync/rwmutex.go", `runtime_SemacquireRWMutex\(&rw\.writerSem, false, 0\)`, "rw.parkWriter()"},
 	{"sync/rwmutex.go", `runtime_Semrelease\(&rw\.readerSem, false, 0\)`, "rw.wakeReader(i)"},

@@ -4,6 +4,7 @@
 package synchook
 
 import (
+	"bytes"
 	"embed"
 	"encoding/json"
 	"errors"
@@ -113,6 +114,9 @@ func ownPackages() (map[string][]byte, error) {
 			text, err := embedded.Sources.ReadFile(name)
 			if err != nil {
 				return nil, err
+			}
+			if home == probePackage {
+				text = bytes.Replace(text, []byte(`"sync/atomic"`), []byte(`"internal/runtime/atomic"`), 1)
 			}
 			files[home+"/"+path.Base(name)] = []byte(mover.Replace(string(text)))
 		}

@@ -47,6 +47,8 @@ type Taker struct {
 type Call struct {
 	Line int
 	Read bool `json:",omitempty"`
+	// Until is the last line of the function literal that it is in, or 0.
+	Until int `json:",omitempty"`
 	// Locks are indices in Source.Locks: of the lock, and then of any that it wraps. There is none if the text does not tell.
 	Locks []int `json:",omitempty"`
 }
