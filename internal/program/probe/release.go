@@ -9,10 +9,8 @@ const LongHold = 2_000_000
 //go:nosplit
 func Released(lock uintptr, wakes bool) {
 	if g := currentGoroutine(); g != nil && !wakes {
-		h := &g.holds[uint32(g.Depth-1)%mostHolds]
-		if h.lock == lock && h.tick == ticker.time.Load() && bucketOf(lock).fresh.Load() == 0 {
-			h.lock = 0
-			g.Depth--
+		if h := g.top(); h.isQuietOn(lock) && !hasFreshWaiters(lock) {
+			g.pop(h)
 			return
 		}
 	}
@@ -27,10 +25,8 @@ func Released(lock uintptr, wakes bool) {
 //go:nosplit
 func ReleasedRead(lock uintptr, writerWaits bool) {
 	if g := currentGoroutine(); g != nil && !writerWaits {
-		h := &g.holds[uint32(g.Depth-1)%mostHolds]
-		if h.lock == lock && h.tick == ticker.time.Load() {
-			h.lock = 0
-			g.Depth--
+		if h := g.top(); h.isQuietOn(lock) {
+			g.pop(h)
 			return
 		}
 	}

@@ -5,14 +5,9 @@ package probe
 //go:noinline
 func Taking(lock, caller uintptr, kind Kind) *Hold {
 	g, p, tick := currentGoroutine(), currentProcessor(), ticker.time.Load()
-	if g != nil && p != nil {
-		c := &p.counters[scatter(caller, counterBits)]
-		if c.key == caller && c.count < c.due && g.Depth < g.Room && tick != stopped && (c.lock == lock || isSeen(lock)) {
-			c.count++
-			h := &g.holds[uint32(g.Depth)%mostHolds]
-			g.Depth++
-			h.site, h.tick, h.lock = c.site, tick, lock
-			return h
+	if g != nil && p != nil && tick != stopped && g.hasRoom() {
+		if c := p.counterAt(caller); c.isOpenTo(caller) && (c.lock == lock || isSeen(lock)) {
+			return g.push(c, lock, tick)
 		}
 	}
 	return taking(lock, caller, kind)

@@ -44,9 +44,11 @@ func (n *namer) group(sites []probe.Site) (groups []*group) {
 	}
 	var unnamed []int
 	for number := range sites {
-		if p := n.placeOf(&sites[number]); len(p.locks) > 0 && !n.Locks[p.locks[0]].Inner {
+		switch p := n.placeOf(&sites[number]); {
+		case p.Function == "": // the recorder's own
+		case len(p.locks) > 0 && !n.Locks[p.locks[0]].Inner:
 			groups[p.locks[0]].add(number, &sites[number])
-		} else {
+		default:
 			unnamed = append(unnamed, number)
 		}
 	}

@@ -74,7 +74,7 @@ func (v view) siteOf(number int, all *grouping) recfile.Site {
 	for _, chain := range s.Chains {
 		passed := recfile.Chain{Wait: chain.Wait}
 		for _, link := range chain.Through {
-			if link < len(all.groups) {
+			if link < len(all.groups) && all.groups[link] != nil {
 				passed.Through = append(passed.Through, recfile.Link{Lock: all.groups[link].Name, Frame: all.frames[link]})
 			}
 		}

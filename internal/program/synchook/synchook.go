@@ -57,6 +57,7 @@ func Files(goroot string, outline recfile.Outline) (map[string][]byte, error) {
 	switch outline.Method {
 	case recfile.EveryHold:
 		edits, added["internal/sync/lockbench.go"], added["sync/lockbench.go"] = slices.Concat(runtimeEdits, everyHoldEdits), "mutex", "sync"
+		added[probePackage+"/fused.go"] = "fused"
 	case recfile.WaitsOnly:
 		edits, added["internal/sync/lockbench.go"], added["sync/lockbench.go"] = slices.Concat(runtimeEdits, waitsOnlyEdits), "waits_mutex", "waits_sync"
 	case recfile.GoProfiles:
