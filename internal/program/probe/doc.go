@@ -5,7 +5,7 @@
 // # Around a section
 //
 // [Taking] runs before a lock is tried, and [Released] after it has been let go. Between the two the program
-// runs only its own instructions, unless it had to wait. Usually Taking counts the acquisition and notes the
+// runs only its own instructions, unless it had to wait or is one of the few samples. Usually Taking counts the acquisition and notes the
 // hold with the present tick, and Released finds the tick unchanged and forgets the hold. A hold is eventful,
 // and costs readings of the clock, if it is sampled, outlasts a tick, waits or is waited for. For the commonest
 // methods, synchook fuses those fast paths with the lock's own instruction, from the steps in fast.go.

@@ -138,6 +138,17 @@ func Crowded(h *Hold) {
 	}
 }
 
+// Took is called after an acquisition that did not wait, unless that was by the fast path. A sample starts
+// again here, since to fetch a lock from another processor takes longer than many a hold.
+//
+//go:noinline
+//go:nosplit
+func Took(h *Hold) {
+	if h != nil && h.weight > 0 {
+		h.start = now()
+	}
+}
+
 // Failed is called when TryLock or TryRLock has not got the lock.
 //
 //go:noinline

@@ -138,7 +138,7 @@ func (s *Summary) Remarks() (remarks []string) {
 	case recfile.WaitsOnly:
 		remarks = append(remarks, "With --waits-only there are no counts, a wait is a time asleep, and a hold is known only for as long as somebody slept for it.")
 	case recfile.GoProfiles:
-		remarks = append(remarks, "These figures are those of Go's mutex and block profiles. They have no counts, holds, instances or chains, and blame holders for the scheduler's part too.")
+		remarks = append(remarks, "These figures are those of Go's mutex and block profiles. They have no counts, holds, instances or chains, and leave out spinning and the wait for a processor.")
 	}
 	if s.Children > 0 {
 		remarks = append(remarks, fmt.Sprintf("The figures include what %s of the program did.", units.Plural(s.Children, "child run")))

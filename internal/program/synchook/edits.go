@@ -40,7 +40,7 @@ var everyHoldEdits = []edit{
 	{"sync/rwmutex.go", `if (r := rw\.readerCount\.Add\(-1\)); r < 0 \{`, "$1; rw.releasedRead(r); if r < 0 {"},
 	{"sync/rwmutex.go", `\nfunc \(rw \*RWMutex\) Lock\(\) \{`, "$0 hold := rw.writing(sys.GetCallerPC());"},
 	{"sync/rwmutex.go", `\trw\.w\.Lock\(\)`, "slow := !rw.w.mu.LockFast() && rw.lockWriters(hold)"},
-	{"sync/rwmutex.go", `(runtime_SemacquireRWMutex\(&rw\.writerSem, false, 0\))(\s+\})`, "waiting(hold); $1; slow = true$2; if slow { waited(hold) }"},
+	{"sync/rwmutex.go", `(runtime_SemacquireRWMutex\(&rw\.writerSem, false, 0\))(\s+\})`, "waiting(hold); $1; slow = true$2; if slow { waited(hold) } else { took(hold) }"},
 	{"sync/rwmutex.go", `\nfunc \(rw \*RWMutex\) TryLock\(\) bool \{`, "$0 hold := rw.writing(sys.GetCallerPC()); return tried(hold, rw.tryLock()) }; func (rw *RWMutex) tryLock() bool {"},
 	{"sync/rwmutex.go", `\n.*(\nfunc \(rw \*RWMutex\) Unlock\(\) \{)`, "\n//go:nosplit$1"},
 	{"sync/rwmutex.go", `\tr := rw\.readerCount\.Add\(rwmutexMaxReaders\)`, "$0; rw.released(r)"},
