@@ -165,6 +165,19 @@ func (g *goroutine) trim() {
 	}
 }
 
+// Preempted is called by the runtime before it takes a goroutine with holds off its thread. Often it does so because
+// the system has kept that thread from a CPU for long, which can be told only now.
+func Preempted(state unsafe.Pointer) {
+	g, p, end := (*goroutine)(state), currentProcessor(), now()
+	for i := 0; p != nil && !g.Paused && i < int(g.Depth); i++ {
+		h := &g.holds[i]
+		if _, latest := h.began(); h.lock != 0 && !h.paused && latest != 0 && end-latest >= TickPeriod {
+			h.becomeEventful()
+			h.runnable += p.cpu.descheduled(latest, end)
+		}
+	}
+}
+
 // Ended is called by the runtime for a goroutine that has state. Another may yet release its holds.
 func Ended(state unsafe.Pointer) {
 	g := (*goroutine)(state)

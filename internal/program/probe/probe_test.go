@@ -251,3 +251,29 @@ func TestWithWaitsOnlyTheWakerIsBlamedForTheSleepAlone(t *testing.T) {
 	expect(t, "caused", at(wakes).Caused, 20*ms)
 	expect(t, "waited", at(parks).TotalWait, 25*ms)
 }
+
+func TestAThreadThatTheSystemStoppedIsNoLongHold(t *testing.T) {
+	var cpu int64
+	ThreadCPU = func() int64 { return cpu }
+	defer func() { ThreadCPU = nil }()
+	for _, c := range []struct {
+		computes, thenPreempted bool
+	}{{false, false}, {false, true}, {true, false}, {true, true}} {
+		pass(2 * ms)
+		lock, line := fresh(), fresh()
+		holder, waiter := new(actor).take(lock, line, Mutex), new(actor).queue(lock, fresh(), Mutex)
+		pass(15 * ms)
+		if c.computes {
+			cpu += 15 * ms
+		}
+		if c.thenPreempted {
+			Preempted(unsafe.Pointer(holder.state))
+			holder.state.Paused = true
+		}
+		holder.wake(lock)
+		waiter.get().release(lock)
+		if s := at(line); (s.CausedByLong == 15*ms) != c.computes || (s.Preempted == 15*ms) == c.computes {
+			t.Errorf("%+v: %+v", c, s)
+		}
+	}
+}

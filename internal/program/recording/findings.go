@@ -172,7 +172,7 @@ func (s *Summary) cause(l *Lock) Finding {
 	}
 	ofAll := func(wait int64) string { return percent(min(float64(wait)/float64(l.TotalWait), 1)) }
 	byHolds, waiting := float64(max(l.TotalWait-l.SchedulerWait, 1)), units.Number(units.Round(float64(l.TotalWait)/float64(s.Elapsed), 2))
-	share, byLong := float64(top.Caused)/byHolds, float64(top.recorded.CausedByLong)/byHolds
+	share, byLong := float64(top.Caused)/byHolds, float64(top.recorded.CausedByLong)/float64(l.TotalWait)
 	f = Finding{Kind: "contended", Lock: l.Name, Site: top.Position, Next: s.try(l)}
 	long := histogram(top.recorded.Holds).filter(isLong)
 	typical := histogram(top.recorded.Holds).quantile(0.5)

@@ -12,6 +12,7 @@ var runtimeEdits = []edit{
 	{"runtime/runtime2.go", `\ntype p struct \{`, "$0 lockbench uintptr;"},
 	{"runtime/proc.go", `(?s)(\nfunc casgstatus\(gp \*g, oldval, newval uint32\) \{.*?\n\t)(if gp\.bubble != nil \{)`, "${1}lockbenchChanged(gp, oldval, newval); $2"},
 	{"runtime/proc.go", `\nfunc exitsyscall\(\) \{`, "$0 lockbenchCalledSystem(getg());"},
+	{"runtime/proc.go", `\nfunc (goschedImpl|preemptPark)\(gp \*g.*\) \{`, "$0 lockbenchPreempted(gp);"},
 	{"runtime/proc.go", `\nfunc gdestroy\(gp \*g\) \{`, "$0 lockbenchEnded(gp);"},
 	{"runtime/proc.go", `\nfunc os_beforeExit\(exitCode int\) \{`, "$0 lockbenchExiting(LockbenchExit, exitCode);"},
 	{"runtime/proc.go", `\tfn := main_main .*\n\tfn\(\)`, "$0; lockbenchExiting(LockbenchReturn, 0)"},
