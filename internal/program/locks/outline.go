@@ -63,18 +63,33 @@ func (p *Program) addTo(outline *recfile.Source) {
 				}
 			}
 		}
-		outline.Locks = append(outline.Locks, class.declaration())
+		declaration := class.declaration()
+		declaration.Elusive = class.locks[0].Wrapped || slices.ContainsFunc(class.nodes, func(n *flow.Node) bool {
+			return n.Boxed || n.Pin != nil || slices.ContainsFunc(n.Uses, func(use flow.Use) bool { return !isCalled(use) })
+		})
+		outline.Locks = append(outline.Locks, declaration)
 	}
 	for _, file := range p.Source.Files {
 		o.noteBoxes(file)
 	}
 	for _, file := range p.Source.Files {
 		for _, declaration := range file.Syntax.Decls {
-			if taker := o.takerOf(p.Source.Fset, file, declaration); len(taker.Calls) > 0 {
-				outline.Takers = append(outline.Takers, taker)
-			}
+			outline.Takers = append(outline.Takers, o.takersOf(p.Source.Fset, file, declaration)...)
 		}
 	}
+}
+
+// isCalled reports whether a use is a call of the method, where it stands.
+func isCalled(use flow.Use) bool {
+	if use.Selector == nil || use.Function == nil || use.Method == "RLocker" {
+		return false
+	}
+	for node := range ast.Preorder(use.Function) {
+		if call, ok := node.(*ast.CallExpr); ok && call.Fun == ast.Expr(use.Selector) {
+			return true
+		}
+	}
+	return false
 }
 
 // A class is the locks whose addresses flow to one place, which no call can tell apart.
@@ -163,6 +178,25 @@ func (o *outliner) noteBoxes(file *source.File) {
 			}
 		case *ast.KeyValueExpr:
 			note(node.Key, node.Value)
+		case *ast.CompositeLit:
+			o.noteFieldsInOrder(file.Info, node)
+		}
+	}
+}
+
+func (o *outliner) noteFieldsInOrder(info *types.Info, literal *ast.CompositeLit) {
+	t := info.TypeOf(literal)
+	if pointer, ok := t.(*types.Pointer); ok {
+		t = pointer.Elem()
+	}
+	if t == nil {
+		return
+	}
+	structure, _ := t.Underlying().(*types.Struct)
+	for i := 0; structure != nil && i < min(len(literal.Elts), structure.NumFields()); i++ {
+		_, keyed := literal.Elts[i].(*ast.KeyValueExpr)
+		if field := structure.Field(i); !keyed && types.IsInterface(field.Type()) {
+			o.boxed[field.Pos()] = append(o.boxed[field.Pos()], variableOf(info, literal.Elts[i]))
 		}
 	}
 }
@@ -183,7 +217,8 @@ func (o *outliner) locksOf(info *types.Info, selector *ast.SelectorExpr) []int {
 	return nil
 }
 
-func (o *outliner) takerOf(fset *token.FileSet, file *source.File, declaration ast.Decl) recfile.Taker {
+// takersOf returns none for a declaration that takes no lock, and more for one that a //line directive spreads over several files.
+func (o *outliner) takersOf(fset *token.FileSet, file *source.File, declaration ast.Decl) (takers []recfile.Taker) {
 	from := fset.Position(declaration.Pos())
 	taker := recfile.Taker{Package: file.Package.PkgPath, File: from.Filename, Function: file.Package.Name + ".init", From: from.Line, To: fset.Position(declaration.End()).Line}
 	if function, ok := declaration.(*ast.FuncDecl); ok {
@@ -195,16 +230,25 @@ func (o *outliner) takerOf(fset *token.FileSet, file *source.File, declaration a
 		if !ok || !acquires(selector.Sel) {
 			return true
 		}
-		call := recfile.Call{Line: fset.Position(selector.Sel.Pos()).Line, Read: strings.HasSuffix(selector.Sel.Name, "RLock"), Locks: o.locksOf(file.Info, selector)}
+		at := fset.Position(selector.Sel.Pos())
+		parent, _ := stack[len(stack)-1].(*ast.CallExpr)
+		call := recfile.Call{Line: at.Line, Later: parent == nil || parent.Fun != node, Read: strings.HasSuffix(selector.Sel.Name, "RLock"), Locks: o.locksOf(file.Info, selector)}
 		for _, outer := range stack {
 			if literal, ok := outer.(*ast.FuncLit); ok {
 				call.Until = fset.Position(literal.End()).Line
 			}
 		}
-		taker.Calls = append(taker.Calls, call)
+		if last := len(takers) - 1; last < 0 || takers[last].File != at.Filename || at.Line < takers[last].From || at.Line > takers[last].To {
+			part := taker
+			if at.Filename != taker.File || at.Line < taker.From || at.Line > taker.To {
+				part.File, part.From, part.To = at.Filename, at.Line, at.Line
+			}
+			takers = append(takers, part)
+		}
+		takers[len(takers)-1].Calls = append(takers[len(takers)-1].Calls, call)
 		return true
 	})
-	return taker
+	return takers
 }
 
 // nameInTraces is as in "(*Store).Get".

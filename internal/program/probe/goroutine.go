@@ -10,6 +10,8 @@ type goroutine struct {
 	schedule // first, where the runtime looks for it
 	// holds never move. Those below Depth with a lock of 0 have ended out of order.
 	holds [mostHolds]Hold
+	// aside is a hold that is to be lodged once the lock is taken. Nobody else may touch one before that.
+	aside Hold
 	wait  wait
 
 	thinking, polling errand
@@ -26,7 +28,7 @@ type Hold struct {
 	lock uintptr
 	site *site
 	tick int64 // when it began, or eventful
-	// The rest is zero unless it is eventful.
+	// The rest counts only if it is eventful.
 	events
 }
 
@@ -47,21 +49,24 @@ type events struct {
 
 func (h *Hold) becomeEventful() {
 	if h.tick != eventful {
-		h.start, h.tick = h.tick, eventful
+		h.events, h.tick = events{start: h.tick}, eventful
 	}
 }
 
-func (h *Hold) time(at int64) { h.tick, h.start, h.timed = eventful, at, true }
+func (h *Hold) time(at int64) {
+	h.becomeEventful()
+	h.start, h.timed = at, true
+}
 
 // began returns the earliest time at which h can have begun, and the latest, which is 0 if that is now.
 func (h *Hold) began() (earliest, latest int64) {
 	switch {
+	case h.tick != eventful:
+		return h.tick, tickAfter(h.tick)
 	case h.timed:
 		return h.start, h.start
-	case h.tick == eventful:
-		return h.start, tickAfter(h.start)
 	}
-	return h.tick, tickAfter(h.tick)
+	return h.start, tickAfter(h.start)
 }
 
 // An errand is something that ends when its goroutine next comes to a lock: a think, or a pause after a failed try.
@@ -104,13 +109,13 @@ func running() *goroutine {
 	return g
 }
 
-// Ignore hides the calling goroutine's locks from now on.
+// Ignore hides the calling goroutine's locks from now on, or stops doing so.
 //
 //go:noinline
-func Ignore() {
+func Ignore(ignored bool) {
 	pin()
 	g := running()
-	g.ignored, g.Room = true, 0
+	g.ignored, g.Room = ignored, 0
 	unpin()
 }
 
@@ -143,7 +148,15 @@ func (g *goroutine) begin(lock uintptr, s *site, tick int64) *Hold {
 			return h
 		}
 	}
-	return lodge(g, &Hold{lock: lock, site: s, tick: tick})
+	g.aside = Hold{lock: lock, site: s, tick: tick}
+	return &g.aside
+}
+
+// taken ends an acquisition that has got the lock.
+func (g *goroutine) taken(h *Hold) {
+	if h == &g.aside {
+		lodge(g, h)
+	}
 }
 
 // end removes g's latest hold on a lock, and reports whether it had one.

@@ -13,27 +13,30 @@ type lodger struct {
 	next  *lodger
 }
 
-// lodge puts a copy of a hold in its bucket. A program may drop locks that it holds, so a full bucket forgets its oldest.
-func lodge(owner *goroutine, h *Hold) *Hold {
-	const most = 64
+// lodge puts a copy of a hold in its bucket. A program may drop locks that it holds, so a full
+// bucket forgets its oldest. The many readers of one lock fill it more slowly.
+func lodge(owner *goroutine, h *Hold) {
+	const room, otherLock = 4096, 64
 	b := bucketOf(h.lock)
 	b.latch.lock()
 	defer b.latch.unlock()
 	var place *lodger
-	count := 0
+	used := 0
 	for l := b.lodgers; l != nil && (place == nil || place.lock != 0); l = l.next {
 		if place == nil || l.lock == 0 || l.isOlder(&place.Hold) {
 			place = l
 		}
-		count++
+		used++
+		if l.lock != h.lock {
+			used += otherLock
+		}
 	}
-	if place == nil || place.lock != 0 && count < most {
+	if place == nil || place.lock != 0 && used < room {
 		place = allocate[lodger]()
 		place.next = b.lodgers
 		b.lodgers = place
 	}
 	place.Hold, place.owner = *h, owner
-	return &place.Hold
 }
 
 func (h *Hold) isOlder(other *Hold) bool {
@@ -43,7 +46,8 @@ func (h *Hold) isOlder(other *Hold) bool {
 }
 
 func (h *Hold) isOn(lock uintptr, read bool) bool {
-	return h.lock == lock && !h.waiting && (h.site.kind == Read) == read
+	s := h.site // which its goroutine may be writing
+	return h.lock == lock && s != nil && !h.waiting && (s.kind == Read) == read
 }
 
 // endLodged removes g's own hold on a lock from its bucket, or else the oldest.
@@ -67,7 +71,8 @@ func (g *goroutine) endLodged(lock uintptr, read bool, into *Hold) bool {
 var searchAgainAt atomic.Int64
 
 // endAnothers removes the oldest hold that any goroutine has on a lock. Among readers that may be the
-// wrong one, whose goroutine then takes the right one in the same way.
+// wrong one, whose goroutine then takes the right one in the same way. It writes only the hold's
+// lock, without a latch: a hold's goroutine must bear finding that 0 at any time.
 func endAnothers(lock uintptr, read bool, into *Hold) bool {
 	const quick, restFactor = 50_000, 20
 	start := now()
@@ -84,12 +89,14 @@ func endAnothers(lock uintptr, read bool, into *Hold) bool {
 	}
 	if found != nil {
 		*into = *found
-		found.events = events{}
+	}
+	ended := found != nil && into.isOn(lock, read)
+	if ended {
 		found.lock = 0
 		into.site.passesOn.Store(true)
 	}
 	if took := now() - start; took > quick && goroutines.first.Load().number > 1000 {
 		searchAgainAt.Store(start + restFactor*took)
 	}
-	return found != nil
+	return ended
 }

@@ -43,11 +43,15 @@ func (a *actor) do(f func()) *actor {
 }
 
 func (a *actor) take(lock, line uintptr, kind Kind) *actor {
+	return a.try(lock, line, kind).do(func() { Took(a.hold) })
+}
+
+func (a *actor) try(lock, line uintptr, kind Kind) *actor {
 	return a.do(func() { a.hold = Taking(lock, line, kind) })
 }
 
 func (a *actor) queue(lock, line uintptr, kind Kind) *actor {
-	return a.take(lock, line, kind).do(func() { Waiting(a.hold) })
+	return a.try(lock, line, kind).do(func() { Waiting(a.hold) })
 }
 
 func (a *actor) get() *actor          { return a.do(func() { Waited(a.hold) }) }
@@ -218,7 +222,7 @@ func TestAHotLineIsCountedExactlyAndSampledEvenly(t *testing.T) {
 func TestFailedTriesAreNoAcquisitions(t *testing.T) {
 	lock, line, a := fresh(), fresh(), new(actor)
 	for range 10 {
-		a.take(lock, line, Mutex).do(func() { Failed(a.hold) })
+		a.try(lock, line, Mutex).do(func() { Failed(a.hold) })
 		pass(ms)
 	}
 	a.take(lock, line, Mutex).release(lock)
@@ -276,4 +280,23 @@ func TestAThreadThatTheSystemStoppedIsNoLongHold(t *testing.T) {
 			t.Errorf("%+v: %+v", c, s)
 		}
 	}
+}
+
+func TestManyWaitersWithNoRoomOfTheirOwn(t *testing.T) {
+	const n = 400
+	lock, outer, line, waiters := fresh(), fresh(), fresh(), [n]actor{}
+	holder := new(actor).take(lock, fresh(), Mutex)
+	for i := range waiters {
+		for range mostHolds {
+			waiters[i].take(outer, outer, Read)
+		}
+		waiters[i].queue(lock, line, Mutex)
+	}
+	holder.wake(lock)
+	for i := range waiters {
+		waiters[i].get()
+		pass(2 * ms)
+		waiters[i].wake(lock)
+	}
+	expect(t, "caused", at(line).Caused, n*(n-1)*ms)
 }

@@ -44,6 +44,7 @@ func released(lock uintptr, read, mayBlock bool) {
 	found := !g.ignored && (g.end(lock, read, &h) || g.endLodged(lock, read, &h) || endAnothers(lock, read, &h))
 	if found {
 		h.lock = lock
+		h.becomeEventful()
 		_, latest := h.began()
 		length := int64(0)
 		if latest != 0 {

@@ -14,6 +14,9 @@ func Taking(lock, caller uintptr, kind Kind) *Hold {
 }
 
 func taking(lock, caller uintptr, kind Kind) *Hold {
+	if lock == 0 { // which is to panic as it would without the probe
+		return nil
+	}
 	p := pinned()
 	g := running()
 	if g.ignored {
@@ -31,8 +34,9 @@ func taking(lock, caller uintptr, kind Kind) *Hold {
 	tick := ticker.time.Load()
 	h := g.begin(lock, c.site, tick)
 	if tick == stopped || c.count >= c.nextSample {
+		h.becomeEventful()
 		h.calm = tick == stopped
-		p.startTiming(c, h)
+		p.startTiming(c, h, lock)
 	}
 	c.due = c.nextSample - 1
 	if c.site.passesOn.Load() {
@@ -44,15 +48,15 @@ func taking(lock, caller uintptr, kind Kind) *Hold {
 }
 
 // startTiming reads the clock last, so that none of this is in the hold.
-func (p *processor) startTiming(c *counter, h *Hold) {
-	crowded := bucketOf(h.lock).waiters.Load() > 0
+func (p *processor) startTiming(c *counter, h *Hold, lock uintptr) {
+	crowded := bucketOf(lock).waiters.Load() > 0
 	at := now()
 	if h.calm {
 		p.paceTicker(at)
 	}
 	slow := p.cpu.refresh(at)
 	if c.count >= c.nextSample {
-		h.weight, h.warm, slow = int32(c.sample(at)), isInCache(h.lock), true
+		h.weight, h.warm, slow = int32(c.sample(at)), isInCache(lock), true
 	}
 	if crowded {
 		h.startAt(at)
@@ -123,7 +127,7 @@ func (g *goroutine) finishErrands(p *processor, lock uintptr, s *site) {
 //go:noinline
 func Crowded(h *Hold) {
 	const oneIn = 16
-	if h == nil || h.timed {
+	if h == nil || h.tick == eventful && h.timed {
 		return
 	}
 	weight := int32(1)
@@ -132,8 +136,8 @@ func Crowded(h *Hold) {
 	}
 	if random()%uint32(weight) == 0 && bucketOf(h.lock).waiters.Load() > 0 {
 		pin()
-		h.barging = weight
 		h.startAt(now())
+		h.barging = weight
 		unpin()
 	}
 }
@@ -144,7 +148,14 @@ func Crowded(h *Hold) {
 //go:noinline
 //go:nosplit
 func Took(h *Hold) {
-	if h != nil && h.weight > 0 {
+	if h == nil {
+		return
+	}
+	if g := currentGoroutine(); h == &g.aside {
+		pin()
+		g.taken(h)
+		unpin()
+	} else if h.tick == eventful && h.weight > 0 {
 		h.start = now()
 	}
 }

@@ -49,6 +49,8 @@ func (w *wait) count(p *processor) {
 	w.site = nil
 }
 
+func (w *wait) lasts() bool { return w.site != nil && w.to == 0 }
+
 // isUncounted reports whether w has ended, and count has yet to be called.
 func (w *wait) isUncounted() bool { return w.site != nil && w.to != 0 }
 
@@ -56,7 +58,7 @@ func (w *wait) isUncounted() bool { return w.site != nil && w.to != 0 }
 //
 //go:noinline
 func Waiting(h *Hold) {
-	if h == nil || h.waiting {
+	if h == nil || currentGoroutine().wait.lasts() {
 		return
 	}
 	p := pinned()
@@ -75,7 +77,7 @@ func Waiting(h *Hold) {
 //
 //go:noinline
 func Draining(h *Hold) {
-	if h == nil || !h.waiting {
+	if h == nil || !currentGoroutine().wait.lasts() {
 		return
 	}
 	pin()
@@ -117,6 +119,8 @@ func waited(h *Hold) {
 		outer.blocked, outer.blockedByHolds, outer.paused = outer.blocked+w.to-w.from, outer.blockedByHolds+w.held, true
 	}
 	h.time(w.to)
+	h.lock = w.lock
 	h.queue, h.mark, h.barging, h.runnable, h.waiting, h.warm, h.paused = w.queue, w.mark, 0, 0, false, false, false
+	g.taken(h)
 	unpin()
 }

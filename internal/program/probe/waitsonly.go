@@ -44,7 +44,7 @@ func Waking(lock, caller uintptr, kind Kind) {
 	p := pinned()
 	defer unpin()
 	g, b := running(), bucketOf(lock)
-	h := Hold{lock: lock, site: p.counterFor(caller, kind).site}
+	h := Hold{lock: lock, site: p.counterFor(caller, kind).site, tick: eventful}
 	b.latch.lock()
 	q := b.queueOf(lock)
 	if q != nil {

@@ -29,10 +29,55 @@ type grouping struct {
 }
 
 func (g *group) isAmong(names []string) bool {
-	if len(names) == 0 {
-		return len(g.members) > 0 || g.Origin == "" && !g.Inner
-	}
 	return slices.ContainsFunc(slices.Concat(strings.Split(g.Name, ","), g.aliases), func(name string) bool { return slices.Contains(names, name) })
+}
+
+// lacksName reports whether it may well be a declared lock, but one that could not be told.
+func (g *group) lacksName() bool {
+	return len(g.members) > 0 && (g.index < 0 && g.Origin != recfile.Standard || g.Inner)
+}
+
+// chosen returns the groups of some names, or else those that were taken and the main module's that were not.
+// A lock that can be taken out of sight may be any that lacks a name: it is not called unused then, and brings those along.
+func chosen(groups []*group, names []string) []*group {
+	doubt := slices.ContainsFunc(groups, (*group).lacksName)
+	wanted := slices.ContainsFunc(groups, func(g *group) bool { return g.Elusive && g.isAmong(names) })
+	return slices.DeleteFunc(slices.Clone(groups), func(g *group) bool {
+		switch {
+		case len(g.members) == 0 && g.Elusive && doubt:
+			return true
+		case len(names) > 0:
+			return !g.isAmong(names) && !(wanted && g.lacksName())
+		}
+		return len(g.members) == 0 && (g.Origin != "" || g.Inner)
+	})
+}
+
+// tellApart names the sites of lines that take several locks, by the order of their code, once all have run.
+func (n *namer) tellApart(sites []probe.Site) {
+	byLine := map[recfile.Frame][]*probe.Site{}
+	for i := range sites {
+		if p := n.placeOf(&sites[i]); len(p.several) > 0 {
+			byLine[p.Frame] = append(byLine[p.Frame], &sites[i])
+		}
+	}
+	for _, alike := range byLine {
+		slices.SortFunc(alike, func(a, b *probe.Site) int { return cmp.Compare(outermost(a), outermost(b)) })
+		for i, site := range alike {
+			p := n.placeOf(site)
+			p.locks = nil
+			if len(alike)%len(p.several) == 0 { // the line may have been inlined in several places
+				p.locks = p.several[i%len(p.several)].Locks
+			}
+		}
+	}
+}
+
+func outermost(site *probe.Site) (pc uintptr) {
+	for _, caller := range site.Callers {
+		pc = cmp.Or(caller, pc)
+	}
+	return pc
 }
 
 // group returns one for each declaration, and for each lock that has none. Where the text does not say which
@@ -42,6 +87,7 @@ func (n *namer) group(sites []probe.Site) (groups []*group) {
 	for i, declaration := range n.Locks {
 		groups = append(groups, &group{Declaration: declaration, index: i, all: all})
 	}
+	n.tellApart(sites)
 	var unnamed []int
 	for number := range sites {
 		switch p := n.placeOf(&sites[number]); {

@@ -44,6 +44,8 @@ type place struct {
 	isRW     bool
 	releases bool
 	taker    *recfile.Taker
+	// several are the calls of its line, if they take different locks.
+	several []recfile.Call
 }
 
 // takerAt goes by the package as well as by the file, whose name -trimpath changes.
@@ -85,7 +87,7 @@ func (n *namer) placeOf(site *probe.Site) *place {
 			p.File, p.Function = p.taker.File, p.taker.Function
 		}
 		if p.taker != nil && !p.releases && !strings.HasPrefix(f.Function, "sync.(*RWMutex).") {
-			p.locks = n.better(locksAt(p.taker, f.Line, site.Kind == probe.Read), p.locks)
+			n.learn(p, callsAt(p.taker, f.Line), site)
 		}
 		if !isMachinery(f) && !unlocks && (p.taker == nil || !p.taker.Forwards) {
 			break
@@ -94,24 +96,31 @@ func (n *namer) placeOf(site *probe.Site) *place {
 	return p
 }
 
-// better puts the locks of an outer call first, if the inner one has no name but a wrapper's.
-func (n *namer) better(outer, inner []int) []int {
-	if len(inner) > 0 && !n.Locks[inner[0]].Inner {
-		return inner
+// learn puts the locks of an outer call first, if the inner ones have no name but a wrapper's.
+func (n *namer) learn(p *place, calls []recfile.Call, site *probe.Site) {
+	differ := func(calls []recfile.Call) bool {
+		return slices.ContainsFunc(calls, func(c recfile.Call) bool { return !slices.Equal(c.Locks, calls[0].Locks) })
 	}
-	return slices.Concat(outer, inner)
+	alike := calls
+	if len(calls) > 1 {
+		alike = slices.DeleteFunc(slices.Clone(calls), func(c recfile.Call) bool { return c.Read != (site.Kind == probe.Read) })
+	}
+	switch {
+	case len(alike) == 0, len(p.locks) > 0 && !n.Locks[p.locks[0]].Inner:
+	case !differ(alike):
+		p.locks = slices.Concat(alike[0].Locks, p.locks)
+	case len(alike) == len(calls) && !calls[0].Later:
+		p.several = calls
+	}
 }
 
-// locksAt returns nothing if the line has calls that take different locks.
-func locksAt(taker *recfile.Taker, line int, read bool) []int {
+// callsAt returns those of a line, or else the methods that the function keeps as values, any of which the line may call.
+func callsAt(taker *recfile.Taker, line int) []recfile.Call {
 	calls := slices.DeleteFunc(slices.Clone(taker.Calls), func(c recfile.Call) bool { return c.Line != line })
-	if len(calls) > 1 {
-		calls = slices.DeleteFunc(calls, func(c recfile.Call) bool { return c.Read != read })
+	if len(calls) == 0 {
+		calls = slices.DeleteFunc(slices.Clone(taker.Calls), func(c recfile.Call) bool { return !c.Later })
 	}
-	if len(calls) == 0 || slices.ContainsFunc(calls, func(c recfile.Call) bool { return !slices.Equal(c.Locks, calls[0].Locks) }) {
-		return nil
-	}
-	return calls[0].Locks
+	return calls
 }
 
 // lastCall returns the call before a release that may have taken a lock, or any lock if that is negative.

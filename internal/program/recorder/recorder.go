@@ -37,6 +37,8 @@ type recorder struct {
 
 // Start begins to record. Its arguments are a recfile.Outline without its Source, and that, in JSON.
 func Start(outline, source string) {
+	probe.Ignore(true)
+	defer probe.Ignore(false)
 	r := &recorder{source: source, started: time.Now(), began: probe.Now(), activity: newActivityMeter()}
 	err := json.Unmarshal([]byte(outline), &r.outline)
 	if err != nil {
@@ -48,10 +50,10 @@ func Start(outline, source string) {
 	}
 	startProfiles(r.outline.Method)
 	atExit(func(ending string) {
-		probe.Ignore()
+		probe.Ignore(true)
 		r.write(ending)
 	})
-	if underRaceDetector {
+	if r.isDiscreet() {
 		r.write("")
 	}
 	inBackground(r.keepWriting)
@@ -100,13 +102,20 @@ func (r *recorder) claim(wanted string) string {
 	}
 }
 
+// isDiscreet reports whether the program can notice the recorder's work. Tests count allocations, and
+// the race detector remembers only so much, so that what the recorder does displaces what the program has done.
+func (r *recorder) isDiscreet() bool { return underRaceDetector || r.outline.Subject.Test != "" }
+
 // keepWriting writes more often at first, so that something is left of a short life, and less often if that is costly.
 func (r *recorder) keepWriting() {
 	const first, usual, longest, restFactor = 25 * time.Millisecond, 400 * time.Millisecond, 900 * time.Millisecond, 200
-	probe.Ignore()
-	// The detector remembers only so much, and what the recorder does displaces what the program has done.
-	for underRaceDetector {
+	const longestCount = 5 * time.Second // of testing.AllocsPerRun, which lowers GOMAXPROCS while it counts
+	probe.Ignore(true)
+	for procs := runtime.GOMAXPROCS(0); r.isDiscreet(); {
 		time.Sleep(longest)
+		for start := time.Now(); runtime.GOMAXPROCS(0) < procs && time.Since(start) < longestCount; {
+			time.Sleep(usual)
+		}
 		r.write("")
 	}
 	for period := first; ; period = min(2*period, usual) {
@@ -180,12 +189,10 @@ func (r *recorder) snapshot() recfile.File {
 	file := r.header()
 	file.LongestTick, file.OtherWaits = probe.LongestTick(), r.names.otherWaits(readProfile(runtime.BlockProfile))
 	view := view{sites: sites, opens: r.opens, method: r.outline.Method, began: r.began, now: r.began + file.Elapsed}
-	for _, group := range r.names.group(sites) {
-		if group.isAmong(r.outline.Only) {
-			lock := view.lockOf(group)
-			lock.Activity = r.activity.advance(group, sites)
-			file.Locks = append(file.Locks, lock)
-		}
+	for _, group := range chosen(r.names.group(sites), r.outline.Only) {
+		lock := view.lockOf(group)
+		lock.Activity = r.activity.advance(group, sites)
+		file.Locks = append(file.Locks, lock)
 	}
 	r.activity.endInterval()
 	return file

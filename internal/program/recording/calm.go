@@ -25,10 +25,12 @@ func (s *Summary) calm() Finding {
 	case !s.Complete && s.Elapsed < int64(time.Second) && acquisitions < fewestToJudge:
 		return tooLittle("The program ended too soon, and too abruptly, to leave a recording to judge by.")
 	case !s.hasCounts():
-		return uncontended(fmt.Sprintf("Goroutines slept for %s in all, in %s, for %s. That does not cover spinning or TryLock, or say how much the locks were used.",
+		return uncontended(fmt.Sprintf("Goroutines slept for %s in all, in %s, for %s. That does not cover spinning, TryLock or a wait that never ended, or say how much the locks were used.",
 			nanos(wait), nanos(s.Elapsed), s.coverage()))
 	case acquisitions > 0 && !timed:
 		return tooLittle("No hold could be timed, so nothing is known of contention.")
+	case acquisitions == 0 && len(s.Only) > 0:
+		return tooLittle("No line was seen to take " + s.coverage() + ". Record without --lock to see every lock.")
 	case acquisitions == 0:
 		f := tooLittle("No recorded lock was taken. Record the program under its real load.")
 		f.Next = s.command("list", "--locks")

@@ -91,7 +91,7 @@ func (s *Summary) scheduler(l *Lock) Finding {
 // nested follows a site that mostly waits for another lock to the root of that.
 func (s *Summary) nested(l *Lock, top *Site) (f Finding, found bool) {
 	root, chain := s.rootOf(l.holder(top))
-	if 2*top.recorded.PassedOn <= top.Caused {
+	if 2*top.recorded.PassedOn <= top.Caused || root != nil && root.Holder == l.holder(top) { // as from hand to hand along a list
 		return f, false
 	}
 	f = Finding{Kind: "nested", Lock: l.Name, Site: top.Position}
@@ -100,8 +100,8 @@ func (s *Summary) nested(l *Lock, top *Site) (f Finding, found bool) {
 		f.Text += fmt.Sprintf("%s holds it while it waits for that one, and for a processor.", top)
 		return f, true
 	}
-	holders := append(slices.Clone(chain.Through), root.Holder)
-	for i, holder := range chain.Through {
+	holders := slices.Compact(append(slices.Clone(chain.Through), root.Holder))
+	for i, holder := range holders[:len(holders)-1] {
 		f.Text += fmt.Sprintf("%s holds %s while it waits for %s; ", holder, holder.Lock, holders[i+1].Lock)
 	}
 	f.Lock, f.Site = root.Lock, root.Position
@@ -267,6 +267,10 @@ func stillHeld(l *Lock) (found []Finding) {
 			text += fmt.Sprintf("%s still waited for it, for up to %s. ", units.Plural(len(waiting), "goroutine"), nanos(slices.Max(waiting)))
 		}
 		found = append(found, Finding{Kind: "still-held", Lock: l.Name, Site: site.Position, Text: text + "Any wait for that hold is not in the figures."})
+	}
+	if len(found) == 0 && len(waiting) > 0 {
+		found = append(found, Finding{Kind: "still-held", Lock: l.Name, Text: fmt.Sprintf("%s still waited for %s at the end, for up to %s. That wait is not in the figures, and the holder is not known.",
+			units.Plural(len(waiting), "goroutine"), l.Name, nanos(slices.Max(waiting)))})
 	}
 	return found
 }

@@ -59,6 +59,23 @@ func TestBlame(t *testing.T) {
 	build := compileTruth(t, Request{})
 	t.Run("plain contention is as in Go's mutex profile", func(t *testing.T) { checkPlainBlame(t, build) })
 	t.Run("wrapped, undeclared and standard locks", func(t *testing.T) { checkNames(t, build) })
+	t.Run("names that the text hardly tells, and a nil lock", func(t *testing.T) {
+		summary, output := record(t, build, "odd")
+		for name, want := range map[string]bool{"main.cold": false, "main.left": true, "main.right": true, "main.byValue": true} {
+			if slices.ContainsFunc(summary.Locks, func(l *recording.Lock) bool { return l.Name == name }) != want {
+				t.Errorf("%s:\n%s", name, summary.Text())
+			}
+		}
+		if output != "true\n" || slices.Contains(summary.Unused, "main.indirect") {
+			t.Error(output, summary.Unused)
+		}
+	})
+	t.Run("holds that change hands", func(t *testing.T) {
+		summary, output := record(t, build, "relay")
+		if site, lock := siteAt(t, summary, "relay"); site.Acquisitions != 4000 || lock.Instances != 1 || site.Caused == 0 || summary.Ending != recording.Succeeded {
+			t.Error(output, summary.Text())
+		}
+	})
 	t.Run("a chain", func(t *testing.T) {
 		summary, _ := record(t, build, "nested")
 		checkChain(t, summary)
@@ -101,6 +118,10 @@ func TestWaitsOnly(t *testing.T) {
 	if summary.Locks[0].Acquisitions.Write != 0 || len(summary.Unused) > 0 {
 		t.Error("it claims to have counted:\n", summary.Text())
 	}
+	summary, _ = record(t, build, "stuck")
+	if !hasFinding(summary, "still-held") {
+		t.Error(summary.Text())
+	}
 }
 
 func TestWithoutTheHookGosProfilesServe(t *testing.T) {
@@ -111,7 +132,9 @@ func TestOneLockOfTheStandardLibrary(t *testing.T) {
 	summary, _ := record(t, compileTruth(t, Request{Locks: []string{"Logger.outMu", "Optional.inner"}}), "anywhere")
 	var names []string
 	for _, lock := range summary.Locks {
-		names = append(names, lock.Name)
+		if lock.CanBeSwapped() || lock.Origin != "" { // one without a name may be any
+			names = append(names, lock.Name)
+		}
 	}
 	slices.Sort(names)
 	if !slices.Equal(names, []string{"log.Logger.outMu", "main.audit", "main.orders.optional"}) {

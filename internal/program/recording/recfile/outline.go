@@ -32,6 +32,8 @@ type Declaration struct {
 	Origin               Origin `json:",omitempty"`
 	// Inner is set for the lock within a type that only wraps it. It names only what has no better name.
 	Inner bool `json:",omitempty"`
+	// Elusive is set if it can be taken at a line that does not name it, as through an interface.
+	Elusive bool `json:",omitempty"`
 }
 
 // A Taker is a function that takes locks.
@@ -47,6 +49,8 @@ type Taker struct {
 type Call struct {
 	Line int
 	Read bool `json:",omitempty"`
+	// Later is set for a method that is kept as a value, and called elsewhere.
+	Later bool `json:",omitempty"`
 	// Until is the last line of the function literal that it is in, or 0.
 	Until int `json:",omitempty"`
 	// Locks are indices in Source.Locks: of the lock, and then of any that it wraps. There is none if the text does not tell.

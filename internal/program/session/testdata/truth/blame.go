@@ -187,3 +187,50 @@ func parent() {
 	child.Env = []string{}
 	fmt.Println(child.Run())
 }
+
+type guard struct{ l sync.Locker }
+
+var cold, left, right, byValue sync.Mutex
+
+// odd takes locks in ways that the text hardly tells.
+func odd() {
+	_ = guard{l: &cold}
+	other := guard{&indirect}
+	other.l.Lock()
+	other.l.Unlock()
+	func() { left.Lock(); right.Lock(); right.Unlock(); left.Unlock() }()
+	lock := byValue.Lock
+	lock()
+	byValue.Unlock()
+	defer func() { fmt.Println(recover() != nil) }()
+	var none *sync.Mutex
+	none.Lock()
+}
+
+// relay has many goroutines release each other's holds, with more of their own than fit.
+func relay() {
+	held := make(chan bool)
+	inParallel(400, func(g int) {
+		for range 20 {
+			if g%2 == 0 {
+				<-held
+				journal.Unlock()
+				continue
+			}
+			for i := range 5 {
+				shards[i].RLock()
+			}
+			journal.Lock() // relay
+			held <- true
+			for i := range 5 {
+				shards[i].RUnlock()
+			}
+		}
+	})
+}
+
+func stuck() {
+	leaked.Lock()
+	behind(new(sync.WaitGroup), leaked.Lock)
+	time.Sleep(60 * time.Millisecond)
+}
