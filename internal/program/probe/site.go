@@ -103,7 +103,9 @@ func siteOf(callers *Callers, kind Kind) *site {
 // mayWrap reports whether a function may take or release a lock on its caller's behalf. It goes by
 // the name alone; the recorder, which knows the source, has the last word.
 func mayWrap(function string) bool {
-	at := func(i int, part string) bool { return i >= 0 && i+len(part) <= len(function) && function[i:i+len(part)] == part }
+	at := func(i int, part string) bool {
+		return i >= 0 && i+len(part) <= len(function) && function[i:i+len(part)] == part
+	}
 	for _, suffix := range [...]string{".Lock", ".RLock", ".TryLock", ".TryRLock", ".Unlock", ".RUnlock", "Lock-fm", "Unlock-fm"} {
 		if at(len(function)-len(suffix), suffix) {
 			return true

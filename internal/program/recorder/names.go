@@ -52,7 +52,7 @@ type place struct {
 func (n *namer) takerAt(f recfile.Frame) *recfile.Taker {
 	pkg := packageOf(f.Function)
 	for _, taker := range n.takers[path.Base(f.File)] {
-		isMain := pkg == "main" && strings.HasPrefix(taker.Function, "main.") && strings.HasSuffix(path.Dir(f.File), path.Base(taker.Package))
+		isMain := pkg == "main" && strings.HasPrefix(taker.Function, "main.") && (path.Dir(f.File) == "." || strings.HasSuffix(path.Dir(f.File), path.Base(taker.Package)))
 		if taker.From <= f.Line && f.Line <= taker.To && (taker.File == f.File || taker.Package == pkg || isMain) {
 			return taker
 		}

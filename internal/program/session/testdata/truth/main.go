@@ -188,7 +188,7 @@ func costs() {
 func serve() {
 	signals := make(chan os.Signal, 2)
 	signal.Notify(signals, os.Interrupt)
-	leaked.Lock() // serving
+	leaked.Lock()                     // serving
 	time.Sleep(60 * time.Millisecond) // from which age a hold is reported
 	fmt.Println(os.Getpid())
 	<-signals
