@@ -79,12 +79,12 @@ type errand struct {
 
 // endsAt reports whether e is over. It gives e up if many other locks come first.
 func (e *errand) endsAt(lock uintptr, s *site) bool {
-	const mostTurns = 16
+	const mostTurns = 8
 	e.turns++
 	if e.turns > mostTurns {
 		e.site = nil
 	}
-	return e.site != nil && (e.lock == lock || e.site == s || e.weight > 0 && e.site.tracked.has(lock))
+	return e.site != nil && (e.lock == lock || e.site == s || e.weight > 0 && e.site.hot.Load() && e.site.tracked.has(lock))
 }
 
 var goroutines struct {

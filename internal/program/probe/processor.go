@@ -83,10 +83,10 @@ func (p *processor) find(key uintptr) (c *counter, isNew bool) {
 	return c, isNew
 }
 
-// sample returns how many acquisitions the present one stands for, and chooses the next: about one in each
-// millisecond, so that a line that seldom runs is always timed, and more at first, so that a short run has enough.
+// sample returns how many acquisitions the present one stands for, and chooses the next: about 100 a second,
+// so that a line that seldom runs is always timed, and more at first, so that a short run has enough.
 func (c *counter) sample(at int64) (weight int64) {
-	const period, firstSamples, mostBetween, hot = 1_000_000, 128, 4096, 500
+	const period, firstSamples, mostBetween, hot = 10_000_000, 64, 4096, 5000
 	weight = int64(c.count - c.sampled)
 	perPeriod := weight * period / max(at-c.sampledAt, 1)
 	if c.site.hot.Load() != (perPeriod > hot) {

@@ -32,6 +32,10 @@ func (v view) lockOf(g *group) recfile.Lock {
 	}
 	// An instance at an address that another lock has had is seen only if it is tracked.
 	lock.Instances = max(lock.Instances, uint64(len(tracked)))
+	const worthTracking = 1_000_000 // of wait; the standard library makes locks for each request
+	if g.Origin == recfile.Standard && !slices.ContainsFunc(lock.Sites, func(s recfile.Site) bool { return s.TotalWait >= worthTracking }) {
+		return lock
+	}
 	for _, address := range slices.Sorted(maps.Keys(tracked)) {
 		instance := tracked[address]
 		if v.method != recfile.EveryHold {
