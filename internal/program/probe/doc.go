@@ -32,6 +32,6 @@
 //
 // All state lies outside the Go heap, so the program's allocations and collections are its own. The package
 // is built without the race detector, and with the runtime's atomics, which order nothing in the detector's eyes;
-// so it uses only the methods that those have too. For the same reason the
-// entry points are never inlined, and goroutines share no map and no slice that is copied or appended to.
+// so it uses only the methods that those have too. For the same reason the entry points are never inlined, and
+// goroutines share no map and no slice that is copied or appended to.
 package probe
