@@ -47,13 +47,19 @@ func (s *Summary) isCostly(l *Lock) bool {
 // matters leaves out the many locks that the standard library and dependencies take without harm.
 func (s *Summary) matters(l *Lock) bool { return l.Origin == "" || len(s.Only) > 0 || s.isCostly(l) }
 
+// told returns the costly locks that are explained. One outside the main module must be a good part of the trouble.
+func (s *Summary) told() []*Lock {
+	const leastShare = 0.1 // of the first one's wait
+	told := slices.DeleteFunc(slices.Clone(s.Locks), func(l *Lock) bool {
+		return !s.isCostly(l) || l.Origin != "" && len(s.Only) == 0 && float64(l.TotalWait) < leastShare*float64(s.Locks[0].TotalWait)
+	})
+	return told[:min(len(told), mostLocksTold)]
+}
+
 func (s *Summary) findings() []Finding {
-	found, costly := []Finding{}, 0
-	for _, l := range s.Locks {
-		if s.isCostly(l) && costly < mostLocksTold {
-			found = slices.Concat(found, s.explain(l), s.hotInstance(l), s.idleReadLock(l))
-			costly++
-		}
+	found := []Finding{}
+	for _, l := range s.told() {
+		found = slices.Concat(found, s.explain(l), s.hotInstance(l), s.idleReadLock(l))
 	}
 	for _, l := range s.Locks {
 		found = slices.Concat(found, s.polling(l), stillHeld(l))

@@ -231,3 +231,14 @@ func TestAnAllClearSaysWhatItCovers(t *testing.T) {
 		}
 	}
 }
+
+func TestAStandardLockIsExplainedOnlyIfItIsMuchOfTheTrouble(t *testing.T) {
+	for wait, want := range map[int64]int{50 * ms: 1, 500 * ms: 2} {
+		file, other := fileOf("Mutex", nil, site(1, false, 1e6, 100, 900*ms)), fileOf("Mutex", nil, site(2, false, 1e6, 100, wait)).Locks[0]
+		other.Name, other.Origin = "http.mu", recfile.Standard
+		file.Locks = append(file.Locks, other)
+		if s := Summarize(file); len(s.Findings) != want || len(s.Leading()) != want || len(s.Locks) != 2 {
+			t.Error(s.Text())
+		}
+	}
+}

@@ -46,11 +46,10 @@ func (s *Summary) Provenance() string {
 
 // Leading returns the locks that get a table and a panel of their own.
 func (s *Summary) Leading() []*Lock {
-	count := min(len(s.Locks), 1)
-	for count < min(len(s.Locks), mostLocksTold) && s.isCostly(s.Locks[count]) {
-		count++
+	if told := s.told(); len(told) > 0 {
+		return told
 	}
-	return s.Locks[:count]
+	return s.Locks[:min(len(s.Locks), 1)]
 }
 
 // LeadingSites are those of a lock that a table or a figure shows.
