@@ -1,14 +1,18 @@
 package locks
 
 import (
+	"bytes"
 	"go/ast"
 	"go/token"
 	"go/types"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/program/flow"
+	"github.com/lockbench/lockbench/internal/program/recording/excerpt"
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
+	"github.com/lockbench/lockbench/internal/program/sections"
 	"github.com/lockbench/lockbench/internal/program/source"
 )
 
@@ -37,6 +41,12 @@ func (p *Program) Outline(names []string) (outline recfile.Source, chosen []stri
 			outline.Packages = append(outline.Packages, pkg.PkgPath)
 		}
 	}
+	outline.Digests = map[string]string{}
+	for _, file := range p.Source.Files {
+		if file.Package.Module.Main || bytes.Contains(file.Text, []byte("Lock(")) {
+			outline.Digests[filepath.ToSlash(file.Name)] = excerpt.Digest(file.Text)
+		}
+	}
 	p.addTo(&outline)
 	std.addTo(&outline)
 	return outline, chosen, nil
@@ -47,11 +57,12 @@ type outliner struct {
 	declared map[token.Pos]int
 	taken    map[token.Pos][]int
 	// boxed has what is put in each variable or field of an interface type: the lock's name, or none for anything else.
-	boxed map[token.Pos][]token.Pos
+	boxed    map[token.Pos][]token.Pos
+	sections *sections.Reader
 }
 
 func (p *Program) addTo(outline *recfile.Source) {
-	o := outliner{map[token.Pos]int{}, map[token.Pos][]int{}, map[token.Pos][]token.Pos{}}
+	o := outliner{map[token.Pos]int{}, map[token.Pos][]int{}, map[token.Pos][]token.Pos{}, sections.NewReader(p.Source)}
 	for _, class := range p.classes() {
 		for _, lock := range class.locks {
 			o.declared[lock.Pos] = len(outline.Locks)
@@ -223,16 +234,19 @@ func (o *outliner) takersOf(fset *token.FileSet, file *source.File, declaration 
 	taker := recfile.Taker{Package: file.Package.PkgPath, File: from.Filename, Function: file.Package.Name + ".init", From: from.Line, To: fset.Position(declaration.End()).Line}
 	if function, ok := declaration.(*ast.FuncDecl); ok {
 		taker.Function = file.Package.Name + "." + nameInTraces(function)
-		taker.Forwards = acquires(function.Name) && function.Recv != nil && !selects(function, releases)
+		taker.Forwards = sections.Acquires(function.Name) && function.Recv != nil && !selects(function, sections.Releases)
 	}
 	ast.PreorderStack(declaration, nil, func(node ast.Node, stack []ast.Node) bool {
 		selector, ok := node.(*ast.SelectorExpr)
-		if !ok || !acquires(selector.Sel) {
+		if !ok || !sections.Acquires(selector.Sel) {
 			return true
 		}
 		at := fset.Position(selector.Sel.Pos())
 		parent, _ := stack[len(stack)-1].(*ast.CallExpr)
 		call := recfile.Call{Line: at.Line, Later: parent == nil || parent.Fun != node, Read: strings.HasSuffix(selector.Sel.Name, "RLock"), Locks: o.locksOf(file.Info, selector)}
+		if file.Package.Module != nil {
+			call.Section = describeSection(fset, o.sections.At(file, selector, stack))
+		}
 		for _, outer := range stack {
 			if literal, ok := outer.(*ast.FuncLit); ok {
 				call.Until = fset.Position(literal.End()).Line
@@ -249,6 +263,19 @@ func (o *outliner) takersOf(fset *token.FileSet, file *source.File, declaration 
 		return true
 	})
 	return takers
+}
+
+func describeSection(fset *token.FileSet, s sections.Section) *recfile.Section {
+	described := &recfile.Section{To: fset.Position(s.End).Line, Words: s.UsesWords(), OneKey: s.UsesOneKey(), Loops: s.Loops}
+	switch {
+	case s.OnlyReads():
+		described.Effect = recfile.OnlyReads
+	case s.FillsOnMiss():
+		described.Effect = recfile.FillsOnMiss
+	case s.Worst.Grade >= sections.MayWrite:
+		described.Effect = recfile.Writes
+	}
+	return described
 }
 
 // nameInTraces is as in "(*Store).Get".

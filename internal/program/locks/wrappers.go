@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/lockbench/lockbench/internal/program/flow"
+	"github.com/lockbench/lockbench/internal/program/sections"
 	"github.com/lockbench/lockbench/internal/program/source"
 )
 
@@ -107,19 +108,13 @@ func isSetting(p *source.Program, in *source.File, typeName string, field *types
 				continue
 			}
 			isMethod := FunctionName(function) == typeName+"."+function.Name.Name
-			if !isMethod || !acquires(function.Name) && selects(function, acquires) {
+			if !isMethod || !sections.Acquires(function.Name) && selects(function, sections.Acquires) {
 				return false
 			}
 		}
 	}
 	return true
 }
-
-func acquires(method *ast.Ident) bool {
-	return slices.Contains([]string{"Lock", "RLock", "TryLock", "TryRLock"}, method.Name)
-}
-
-func releases(method *ast.Ident) bool { return method.Name == "Unlock" || method.Name == "RUnlock" }
 
 // selects reports whether some x.name within a node has a name that matches.
 func selects(within ast.Node, matches func(name *ast.Ident) bool) bool {

@@ -12,7 +12,7 @@
 //
 // # Who writes what
 //
-//   - A goroutine writes its own holds. The runtime adds how long it waited for a processor, while it is not
+//   - A goroutine writes its own holds. The runtime keeps its diary, while it is not
 //     running. One that releases a lock which another took removes that one's hold; see passed.go.
 //   - A processor's counters are written by the goroutine that runs on it. The runtime never interrupts a
 //     package below internal/runtime between two calls, and the slower paths pin themselves.
@@ -27,6 +27,11 @@
 // A queue sums waiters × time. A hold claims what was added while it lasted; see queue.go. If its goroutine
 // meanwhile waited for another lock, that share goes on to whoever held that one. What no hold claims is
 // time in which the lock was free and its next owner had no processor.
+//
+// # What a holder did
+//
+// The wait that a hold causes is shared among its states by their lengths; see diary.go. The lines at which it
+// computes come from samples; see watch.go.
 //
 // # Staying out of sight
 //

@@ -14,6 +14,12 @@ type goroutine struct {
 	aside Hold
 	wait  wait
 
+	absence absence
+	// pending and runnable, its time kept from running, are yet to be passed to the holds.
+	pending  diary
+	runnable int64
+	diaries  *[mostHolds]diary
+
 	thinking, polling errand
 	ignored           bool
 	number            int
@@ -43,8 +49,10 @@ type events struct {
 	blocked, blockedByHolds int64
 	blockedBy               *chain
 	runnable                int64
+	diary                   *diary // nil if it has only computed
 
 	timed, calm, warm, waiting, paused bool
+	unseen                             bool // it has left its goroutine, so what its holder did is not known
 }
 
 func (h *Hold) becomeEventful() {
@@ -124,10 +132,20 @@ func (g *goroutine) settle() {
 	for i := 0; g.Paused && i < int(g.Depth); i++ {
 		if h := &g.holds[i]; h.lock != 0 {
 			h.becomeEventful()
-			h.runnable, h.paused = h.runnable+g.Runnable, true
+			h.runnable, h.paused = h.runnable+g.runnable, true
+			if !g.pending.isEmpty() {
+				g.enterInDiary(i)
+			}
 		}
 	}
-	g.Runnable, g.Paused = 0, false
+	g.forgetAbsences()
+}
+
+func (g *goroutine) forgetAbsences() {
+	if g.Paused {
+		g.runnable, g.Paused = 0, false
+		g.pending.clear()
+	}
 }
 
 // reopen lets g back on the fast path, unless it has an errand.
@@ -180,8 +198,17 @@ func (g *goroutine) trim() {
 
 // Preempted is called by the runtime before it takes a goroutine with holds off its thread. Often it does so because
 // the system has kept that thread from a CPU for long, which can be told only now.
-func Preempted(state unsafe.Pointer) {
+func Preempted(state unsafe.Pointer, why State, stack *Stack) {
 	g, p, end := (*goroutine)(state), currentProcessor(), now()
+	if why == Displaced {
+		for i := range g.holds {
+			if s := g.holds[i].siteIfWaitedFor(); s != nil {
+				lazily(&s.tallies)
+			}
+		}
+		Sampled(state, stack)
+	}
+	Left(state, why, stack, end)
 	for i := 0; p != nil && !g.Paused && i < int(g.Depth); i++ {
 		h := &g.holds[i]
 		if _, latest := h.began(); h.lock != 0 && !h.paused && latest != 0 && end-latest >= TickPeriod {
@@ -204,6 +231,7 @@ func Ended(state unsafe.Pointer) {
 		g.wait.count(pinned())
 		unpin()
 	}
+	g.forgetAbsences()
 	g.schedule, g.thinking.site, g.polling.site, g.wait.lock, g.ignored = schedule{}, nil, nil, 0, false
 	g.reopen()
 }

@@ -9,9 +9,9 @@ import "math/rand/v2"
 type schedule struct {
 	Depth int32 // of its holds
 	// Room is the depth up to which the fast path may add holds. The runtime sets it to 0 when it writes the rest.
-	Room     int32
-	Runnable int64 // how long it has waited for a processor while it had holds
-	Paused   bool  // it has stopped running, or made a system call, while it had holds
+	Room   int32
+	Paused bool // it has stopped running, or made a system call, while it had holds
+	Away   bool // it has Left, and is not Back
 }
 
 var host struct {
@@ -35,6 +35,7 @@ func unpin()                         {}
 func yieldThread()                   {}
 func yieldIfAsked() bool             { return false }
 func wakeTicker()                    { Tick() }
+func wakeWatcher()                   {}
 func random() uint32                 { return uint32(host.random.Uint64()) }
 func allocate[T any]() *T            { return new(T) }
 func functionName(pc uintptr) string { return host.functions[pc] }

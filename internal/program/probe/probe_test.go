@@ -133,8 +133,8 @@ func TestOnlyAShortHoldIsExcusedByALostProcessor(t *testing.T) {
 	for own, want := range map[int64]int64{100: 100, 5 * ms: 15 * ms} {
 		lock, line := fresh(), fresh()
 		holder, waiter := new(actor).take(lock, line, Mutex), new(actor).queue(lock, fresh(), Mutex)
-		pass(own + 10*ms)
-		holder.state.Runnable, holder.state.Paused, holder.state.Room = 10*ms, true, 0
+		pass(own)
+		holder.away(Displaced, fresh(), 0, 10*ms)
 		holder.wake(lock)
 		waiter.get().release(lock)
 		expect(t, "caused", at(line).Caused, want)
@@ -271,7 +271,8 @@ func TestAThreadThatTheSystemStoppedIsNoLongHold(t *testing.T) {
 			cpu += 15 * ms
 		}
 		if c.thenPreempted {
-			Preempted(unsafe.Pointer(holder.state))
+			Preempted(unsafe.Pointer(holder.state), Displaced, &Stack{})
+			Back(unsafe.Pointer(holder.state))
 			holder.state.Paused = true
 		}
 		holder.wake(lock)

@@ -3,6 +3,9 @@ package probe
 // LongHold is the length, in nanoseconds, from which holds are counted one by one, and not sampled.
 const LongHold = 2_000_000
 
+// worthExplaining is the length below which a hold that was never absent needs no further look: it computed.
+const worthExplaining = 5_000
+
 // Released is called when a mutex or a write lock has been let go, before any waiter is woken.
 //
 //go:noinline
@@ -41,10 +44,14 @@ func released(lock uintptr, read, mayBlock bool) {
 	g := running()
 	g.settle()
 	var h Hold
-	found := !g.ignored && (g.end(lock, read, &h) || g.endLodged(lock, read, &h) || endAnothers(lock, read, &h))
+	own := !g.ignored && g.end(lock, read, &h)
+	found := own || !g.ignored && (g.endLodged(lock, read, &h) || endAnothers(lock, read, &h))
 	if found {
 		h.lock = lock
 		h.becomeEventful()
+		if !own {
+			h.diary, h.unseen = nil, true
+		}
 		_, latest := h.began()
 		length := int64(0)
 		if latest != 0 {
@@ -74,7 +81,7 @@ func (h *Hold) blame(p *processor, end int64) (waitedFor int64) {
 		lost = p.cpu.descheduled(latest, end)
 	}
 	// A short section that lost its processor is the scheduler's doing. A long one is preempted because it is long.
-	own := length - h.blocked - lost
+	own, allLost := length-h.blocked-lost, lost
 	if own >= LongHold || lost <= own {
 		lost = 0
 	}
@@ -83,10 +90,11 @@ func (h *Hold) blame(p *processor, end int64) (waitedFor int64) {
 		cause = h.site.leadingTo(h.blockedBy)
 	}
 
-	var caused, from int64
+	var caused, from, waiters int64
 	b.latch.lock()
 	if q := b.queueOf(h.lock); q != nil {
 		caused, from = q.claim(h, end)
+		waiters = q.waiters
 		b.setFresh(q, false)
 		switch {
 		case caused == 0, lost > 0:
@@ -117,6 +125,10 @@ func (h *Hold) blame(p *processor, end int64) (waitedFor int64) {
 	}
 	if own >= LongHold && (h.timed || end-latest >= LongHold) {
 		f.causedByLong.Add(caused - passedOn)
+	}
+	if start := h.knownStart(from); end-start >= worthExplaining || h.diary != nil {
+		h.account(caused-passedOn, start, end, allLost)
+		h.keepIfWorst(caused, start, end, waiters, allLost)
 	}
 	return waitedFor
 }

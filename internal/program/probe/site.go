@@ -30,11 +30,16 @@ type site struct {
 	// byGoroutine has the weights of its samples, by the goroutine's number.
 	byGoroutine atomic.Pointer[[1024]atomic.Int32]
 
-	longest atomic.Int64
-	latch   latch   // for the rest
-	stack   Callers // where the longest hold was released
-	alone   chain   // the site as a cause by itself
-	chains  atomic.Pointer[chain]
+	tallies          atomic.Pointer[tallies]
+	wantsSamples     atomic.Bool
+	samples, watches atomic.Int32
+
+	longest, mostCaused atomic.Int64
+	latch               latch // for the rest
+	stall               atomic.Pointer[stall]
+	stack               Callers // where the longest hold was released
+	alone               chain   // the site as a cause by itself
+	chains              atomic.Pointer[chain]
 }
 
 // figures are one stripe of a site's.

@@ -19,6 +19,57 @@ type Site struct {
 	// ByGoroutine spreads the sampled acquisitions over goroutines. Sampling has added ExcessSquares to the sum of their squares.
 	ByGoroutine   []uint32
 	ExcessSquares int64
+	// Acts share out Caused and Preempted, but for PassedOn. What they leave is computing, at the stacks of their Samples.
+	Acts  []Act
+	Stall Stall
+}
+
+// An Act is a state in which a site's holder was, at a stack.
+type Act struct {
+	State State
+	Stack Stack // empty if it is not known
+	// Time is the wait of others meanwhile or, in a Stall, the act's own length. During Unserved the holder only lacked a processor.
+	Time, Unserved int64
+	Samples        int64
+	First, Last    int64 // in a Stall
+}
+
+// A Stall is the hold of a site that caused the most wait, if any did cause much.
+type Stall struct {
+	Caused, From, To int64
+	Blocked          int64 // in waits for other locks
+	Forgotten        int64 // in acts that are not listed
+	Acts             []Act
+	Waiters          int64
+	Waits            []Open // of some of those
+}
+
+func (a act) read() Act { return Act{State: a.state(), Stack: acts[a].stack} }
+
+func (s *site) readActs(out *Site) {
+	all := s.tallies.Load()
+	for i := 0; all != nil && i < len(all.entries); i++ {
+		if t := &all.entries[i]; t.key.Load() != 0 {
+			a := act(t.key.Load() - 1).read()
+			a.Time, a.Unserved, a.Samples = t.wait.Load(), t.unserved.Load(), t.samples.Load()
+			out.Acts = append(out.Acts, a)
+		}
+	}
+	if s.stall.Load() == nil {
+		return
+	}
+	pin()
+	s.latch.lock()
+	kept := *s.stall.Load()
+	s.latch.unlock()
+	unpin()
+	out.Stall = Stall{Caused: kept.caused, From: kept.from, To: kept.to, Blocked: kept.blocked, Forgotten: kept.diary.forgotten}
+	out.Stall.Waiters, out.Stall.Waits = kept.waiters, kept.waits[:kept.found]
+	for _, e := range kept.diary.entries[:kept.diary.count] {
+		a := e.act.read()
+		a.Time, a.Unserved, a.First, a.Last = e.length, e.unserved, e.first, e.last
+		out.Stall.Acts = append(out.Stall.Acts, a)
+	}
 }
 
 // A Chain is wait that a site has passed on, through the sites of some numbers. The last is the cause.
@@ -88,6 +139,7 @@ func (s *site) read(out *Site) {
 	out.LongestStack = s.stack
 	s.latch.unlock()
 	unpin()
+	s.readActs(out)
 	for c := s.chains.Load(); c != nil; c = c.sibling {
 		passed := Chain{Wait: c.wait.Load()}
 		for link := c.next; link != nil; link = link.next {

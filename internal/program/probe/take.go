@@ -55,6 +55,10 @@ func (p *processor) startTiming(c *counter, h *Hold, lock uintptr) {
 		p.paceTicker(at)
 	}
 	slow := p.cpu.refresh(at)
+	if c.site.wantsSamples.Load() {
+		c.site.watch(at)
+		slow = true
+	}
 	if c.count >= c.nextSample {
 		h.weight, h.warm, slow = int32(c.sample(at)), isInCache(lock), true
 	}
@@ -76,7 +80,7 @@ func (g *goroutine) stepAside(h *Hold) {
 		}
 		pin()
 		g.settle()
-		h.runnable, h.paused = 0, false
+		h.runnable, h.paused, h.diary = 0, false, nil
 		h.startAt(now())
 		unpin()
 	}

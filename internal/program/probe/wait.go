@@ -106,7 +106,7 @@ func waited(h *Hold) {
 	g := running()
 	g.endWait(p, g.Depth > 1 || g.Depth == 1 && h != &g.holds[0])
 	w := &g.wait
-	g.Runnable, g.Paused = 0, false // which were part of the wait
+	g.forgetAbsences() // which were part of the wait
 	for i := range g.Depth {
 		outer := &g.holds[i]
 		if outer == h || outer.lock == 0 {
@@ -119,7 +119,7 @@ func waited(h *Hold) {
 		outer.blocked, outer.blockedByHolds, outer.paused = outer.blocked+w.to-w.from, outer.blockedByHolds+w.held, true
 	}
 	h.time(w.to)
-	h.lock = w.lock
+	h.lock, h.diary = w.lock, nil
 	h.queue, h.mark, h.barging, h.runnable, h.waiting, h.warm, h.paused = w.queue, w.mark, 0, 0, false, false, false
 	g.taken(h)
 	unpin()

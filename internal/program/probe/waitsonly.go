@@ -65,7 +65,7 @@ func Waking(lock, caller uintptr, kind Kind) {
 		h.blockedByHolds = portion(h.blocked, w.held, w.to-w.from)
 	}
 	h.time(h.mark.at)
-	h.paused = true // for all that is known
+	h.paused, h.unseen = true, true // for all that is known
 	h.blame(p, end)
 	h.site.tracked.note(lock, 1, 0, end)
 	raise(&h.site.longest, end-h.start)

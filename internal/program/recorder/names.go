@@ -2,6 +2,7 @@ package recorder
 
 import (
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -18,12 +19,14 @@ type namer struct {
 	places  map[probe.Callers]*place
 	stacks  map[probe.Callers][]recfile.Frame
 	blocked map[[32]uintptr]*recfile.OtherWait
+	acts    map[stackedState]recfile.Act
 }
 
 func newNamer(source recfile.Source, expand func([]uintptr) []recfile.Frame) *namer {
 	n := &namer{
 		Source: source, takers: map[string][]*recfile.Taker{}, own: map[string]bool{"main": true}, expand: expand,
 		places: map[probe.Callers]*place{}, stacks: map[probe.Callers][]recfile.Frame{}, blocked: map[[32]uintptr]*recfile.OtherWait{},
+		acts: map[stackedState]recfile.Act{},
 	}
 	for i, taker := range source.Takers {
 		name := path.Base(strings.ReplaceAll(taker.File, `\`, "/"))
@@ -132,6 +135,36 @@ func (p *place) lastCall(lock int, read bool) (found *recfile.Call) {
 		}
 	}
 	return found
+}
+
+// sectionAt is nil unless the source has one call that takes a lock on a line.
+func (p *place) sectionAt(line int) *recfile.Section {
+	if p.taker == nil {
+		return nil
+	}
+	if calls := callsAt(p.taker, line); len(calls) == 1 && !calls[0].Later {
+		return calls[0].Section
+	}
+	return nil
+}
+
+// sourcesOf names the files that take locks, or in which holders were found.
+func (n *namer) sourcesOf(locks []recfile.Lock) map[string]recfile.SourceFile {
+	sources := map[string]recfile.SourceFile{}
+	add := func(f recfile.Frame) {
+		if name := filepath.ToSlash(f.File); n.Digests[name] != "" {
+			sources[name] = recfile.SourceFile{Digest: n.Digests[name]}
+		}
+	}
+	for _, lock := range locks {
+		for _, site := range lock.Sites {
+			add(site.Frame)
+			for _, act := range site.Doing {
+				add(act.Frame)
+			}
+		}
+	}
+	return sources
 }
 
 // stackOf returns the program's own frames.

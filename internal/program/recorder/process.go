@@ -20,6 +20,9 @@ func inBackground(f func()) { go f() }
 // atExit has f called as the program ends, with how it does.
 func atExit(f func(ending string)) { addExitHook(func() { f("it ended") }) }
 
+// atBenchmark has f called before each round of a benchmark, with its name.
+func atBenchmark(func(name string)) {}
+
 // cyclesPerSecond is the unit of Go's profiles of waits.
 func cyclesPerSecond() (cycles int64) {
 	var text bytes.Buffer

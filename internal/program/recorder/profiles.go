@@ -64,10 +64,8 @@ func (n *namer) otherWaitAt(frames []recfile.Frame) *recfile.OtherWait {
 	if kind < 0 || len(frames) == 0 || packageOf(frames[0].Function) == "testing" {
 		return nil
 	}
-	for _, origin := range []recfile.Origin{"", recfile.Dependency} {
-		if i := slices.IndexFunc(frames, func(f recfile.Frame) bool { return n.originOf(f) == origin }); i >= 0 {
-			return &recfile.OtherWait{Kind: kindsOfWait[kind][1], Frame: shortened(frames[i])}
-		}
+	if own := n.ownFrame(frames); own >= 0 {
+		return &recfile.OtherWait{Kind: kindsOfWait[kind][1], Frame: shortened(frames[own])}
 	}
 	return nil
 }

@@ -28,6 +28,7 @@ type recorder struct {
 
 	names    *namer
 	activity activityMeter
+	laps     []lap
 	// opens are searched for again only if the sum of all counts, events, has changed.
 	opens         []probe.Open
 	events        uint64
@@ -49,6 +50,7 @@ func Start(outline, source string) {
 		return
 	}
 	startProfiles(r.outline.Method)
+	atBenchmark(r.beginLap)
 	atExit(func(ending string) {
 		probe.Ignore(true)
 		r.write(ending)
@@ -192,8 +194,12 @@ func (r *recorder) snapshot() recfile.File {
 	for _, group := range chosen(r.names.group(sites), r.outline.Only) {
 		lock := view.lockOf(group)
 		lock.Activity = r.activity.advance(group, sites)
+		if group.Origin != recfile.Standard {
+			lock.Benchmarks = benchmarksOf(group, r.laps, sites)
+		}
 		file.Locks = append(file.Locks, lock)
 	}
+	file.Sources = r.names.sourcesOf(file.Locks)
 	r.activity.endInterval()
 	return file
 }

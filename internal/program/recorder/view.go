@@ -56,6 +56,13 @@ func (v view) siteOf(number int, all *grouping) recfile.Site {
 		TotalWait: s.TotalWait, LongestWait: s.LongestWait, LongestHold: s.LongestHold, LongestStack: all.names.stackOf(s.LongestStack),
 		Caused: s.Caused, CausedByLong: s.CausedByLong, PassedOn: s.PassedOn, Preempted: s.Preempted,
 	}
+	out.Section = all.names.placeOf(s).sectionAt(out.Line)
+	if v.method == recfile.EveryHold {
+		out.Doing = all.names.doing(s, out.Frame)
+	}
+	if s.Stall.Caused > 0 {
+		out.Stall = all.stallOf(s, out.Frame, out.Doing)
+	}
 	for _, open := range v.opens {
 		switch age := v.now - open.Since; {
 		case open.Site != number:

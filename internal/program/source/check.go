@@ -73,7 +73,7 @@ func (p *Program) check(ctx context.Context) error {
 }
 
 // choose returns the packages to check from source, each after its imports, and
-// their files. The others, like all that they import, can hold no lock.
+// their files. The others are dependencies that can hold no lock, like all that they import.
 func (p *Program) choose() (needed []*packages.Package, files map[string]*File, err error) {
 	files = map[string]*File{}
 	chosen := map[*packages.Package]bool{}
@@ -82,7 +82,7 @@ func (p *Program) choose() (needed []*packages.Package, files map[string]*File, 
 			continue
 		}
 		// Export data cannot tell a test's variant of a package from the package.
-		wanted := pkg.ForTest != ""
+		wanted := pkg.ForTest != "" || pkg.Module.Main // whose sections may call any of its packages
 		for _, imported := range pkg.Imports {
 			wanted = wanted || chosen[imported]
 		}

@@ -42,8 +42,7 @@ type Program struct {
 	byToken map[*token.File]*File
 }
 
-// A File is a Go file outside the standard library whose package mentions a
-// mutex, imports one that does, or is a test.
+// A File is a Go file of the main module, or of a dependency whose package mentions a mutex or imports one that does.
 type File struct {
 	Name    string
 	Text    []byte

@@ -6,17 +6,21 @@ type edit struct{ file, at, becomes string }
 // expects is an edit that only checks what the probe relies on.
 func expects(file, at string) edit { return edit{file, at, "$0"} }
 
-// runtimeEdits give the probe a word in each goroutine and processor, and tell it of the scheduler and of the end.
+// runtimeEdits give the probe a word in each goroutine and processor, and tell it of the scheduler, of benchmarks and of the end.
 var runtimeEdits = []edit{
 	{"runtime/runtime2.go", `(?s)(\ntype g struct \{.*?\n)\}`, "${1}lockbench uintptr }"},
 	{"runtime/runtime2.go", `\ntype p struct \{`, "$0 lockbench uintptr;"},
 	{"runtime/proc.go", `(?s)(\nfunc casgstatus\(gp \*g, oldval, newval uint32\) \{.*?\n\t)(if gp\.bubble != nil \{)`, "${1}lockbenchChanged(gp, oldval, newval); $2"},
 	{"runtime/proc.go", `\nfunc exitsyscall\(\) \{`, "$0 lockbenchCalledSystem(getg());"},
-	{"runtime/proc.go", `\nfunc (goschedImpl|preemptPark)\(gp \*g.*\) \{`, "$0 lockbenchPreempted(gp);"},
+	{"runtime/proc.go", `\nfunc (reentersyscall|entersyscallblock)\(.*\) \{`, "$0 lockbenchEnteredSystem(getg());"},
+	{"runtime/proc.go", `\nfunc goschedImpl\(gp \*g, preempted bool\) \{`, "$0 lockbenchPreempted(gp, preempted);"},
+	{"runtime/proc.go", `\nfunc preemptPark\(gp \*g\) \{`, "$0 lockbenchPreempted(gp, true);"},
+	{"runtime/signal_unix.go", `\nfunc doSigPreempt\(gp \*g, ctxt \*sigctxt\) \{`, "$0 lockbenchSignalled(gp, ctxt.sigpc(), ctxt.sigsp(), ctxt.siglr());"},
 	{"runtime/proc.go", `\nfunc gdestroy\(gp \*g\) \{`, "$0 lockbenchEnded(gp);"},
 	{"runtime/proc.go", `\nfunc os_beforeExit\(exitCode int\) \{`, "$0 lockbenchExiting(LockbenchExit, exitCode);"},
 	{"runtime/proc.go", `\tfn := main_main .*\n\tfn\(\)`, "$0; lockbenchExiting(LockbenchReturn, 0)"},
 	{"runtime/panic.go", `\tpreprintpanics\(&p\)`, "lockbenchExiting(LockbenchPanic, 2); $0"},
+	{"testing/benchmark.go", `\nfunc \(b \*B\) runN\(n int\) \{`, "$0 runtime.LockbenchBenchmark(b.name);"},
 	expects("runtime/preempt.go", `HasPrefix\(name, "internal/runtime/"\)`),
 	expects("sync/rwmutex.go", `type RWMutex struct \{\s+w +Mutex .*\s+writerSem +uint32 .*\s+readerSem +uint32 .*\s+readerCount +atomic\.Int32 `),
 }

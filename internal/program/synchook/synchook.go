@@ -52,7 +52,10 @@ func Files(goroot string, outline recfile.Outline) (map[string][]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	added := map[string]string{"runtime/lockbench.go": "runtime", probePackage + "/host.go": "host", "runtime/lockbench/recorder/process.go": "process"}
+	added := map[string]string{
+		"runtime/lockbench.go": "runtime", "runtime/lockbench_schedule.go": "schedule",
+		probePackage + "/host.go": "host", "runtime/lockbench/recorder/process.go": "process",
+	}
 	var edits []edit
 	switch outline.Method {
 	case recfile.EveryHold:

@@ -24,6 +24,7 @@ type Source struct {
 	Packages []string // of the main module
 	Locks    []Declaration
 	Takers   []Taker
+	Digests  map[string]string // of its files, by name
 }
 
 // A Declaration is a Lock before anything has happened.
@@ -54,5 +55,6 @@ type Call struct {
 	// Until is the last line of the function literal that it is in, or 0.
 	Until int `json:",omitempty"`
 	// Locks are indices in Source.Locks: of the lock, and then of any that it wraps. There is none if the text does not tell.
-	Locks []int `json:",omitempty"`
+	Locks   []int    `json:",omitempty"`
+	Section *Section `json:",omitempty"`
 }

@@ -30,6 +30,8 @@ type File struct {
 	// Children is how many processes that the program started are in the figures.
 	Children int      `json:"children,omitempty"`
 	Notes    []string `json:"notes,omitempty"`
+	// Sources are the files that take locks, or in which holders were found, by name.
+	Sources map[string]SourceFile `json:"sources,omitempty"`
 }
 
 // Panicked is the ending of a program that did.
@@ -89,6 +91,18 @@ type Lock struct {
 	Tracked  []Instance `json:"tracked,omitempty"`
 	Activity Activity   `json:"activity"`
 	Sites    []Site     `json:"sites"`
+	// Benchmarks are those that take it.
+	Benchmarks []Benchmark `json:"benchmarks,omitempty"`
+}
+
+// A Benchmark is a function of package testing's.
+type Benchmark struct {
+	Name string `json:"name"`
+	// Package is set for one that did not run, and is known from the source to reach the lock.
+	Package string `json:"package,omitempty"`
+	// Wait and Acquisitions are the lock's while it ran.
+	Wait         int64  `json:"wait_ns,omitempty"`
+	Acquisitions uint64 `json:"acquisitions,omitempty"`
 }
 
 // An Instance has its estimated acquisitions, and when the first and the last timed one came.
@@ -138,6 +152,10 @@ type Site struct {
 	// Failed counts the calls of TryLock that did, and Polled is the time from those to their goroutine's next call.
 	Failed uint64 `json:"failed_tries,omitempty"`
 	Polled int64  `json:"polled_ns,omitempty"`
+	// Doing shares out Caused and Preempted, but for PassedOn. It leaves out what is not known.
+	Doing   []Act    `json:"doing,omitempty"`
+	Stall   *Stall   `json:"stall,omitempty"`
+	Section *Section `json:"section,omitempty"`
 }
 
 // A Chain is wait that a site has passed on. Each holder waited for the next, and the last is the cause.

@@ -1,0 +1,230 @@
+package sections
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+)
+
+// A path is how an expression reaches memory from a variable.
+type path struct {
+	root *types.Var // nil if it starts elsewhere, as at a call
+	leaf *types.Var // the last field or variable named
+	// hops counts the pointers, slices and maps on the way.
+	hops int
+}
+
+func (w *walker) pathOf(e ast.Expr) (p path) {
+	switch e := ast.Unparen(e).(type) {
+	case *ast.Ident:
+		p.root, _ = w.info.ObjectOf(e).(*types.Var)
+		p.leaf = p.root
+	case *ast.SelectorExpr:
+		selection := w.info.Selections[e]
+		if selection == nil { // a name in another package
+			return w.pathOf(e.Sel)
+		}
+		p = w.pathOf(e.X)
+		p.leaf, _ = selection.Obj().(*types.Var)
+		p.hops += hopsTo(selection)
+	case *ast.IndexExpr:
+		p = w.pathOf(e.X)
+		if !underlies[*types.Array](w.info.TypeOf(e.X)) {
+			p.hops++
+		}
+	case *ast.StarExpr:
+		p = w.pathOf(e.X)
+		p.hops++
+	case *ast.SliceExpr:
+		return w.pathOf(e.X)
+	}
+	return p
+}
+
+// hopsTo counts the pointers on the way to a field, those that are embedded too.
+func hopsTo(selection *types.Selection) (hops int) {
+	t := selection.Recv()
+	for _, index := range selection.Index() {
+		if pointer, ok := t.Underlying().(*types.Pointer); ok {
+			t, hops = pointer.Elem(), hops+1
+		}
+		structure, ok := t.Underlying().(*types.Struct)
+		if !ok || index >= structure.NumFields() {
+			break
+		}
+		t = structure.Field(index).Type()
+	}
+	return hops
+}
+
+func within(node ast.Node, pos token.Pos) bool {
+	return node != nil && node.Pos() <= pos && pos < node.End()
+}
+
+// isPrivate reports whether no other goroutine can reach a variable itself.
+func (w *walker) isPrivate(v *types.Var) bool {
+	if v == nil || !within(w.function, v.Pos()) {
+		return false
+	}
+	private := true
+	w.eachUse(v, func(name *ast.Ident, around []ast.Node) {
+		for _, node := range around[1:] {
+			private = private && (v.Pos() >= w.start || !w.shares(node, v, name))
+		}
+	})
+	return private
+}
+
+// shares reports whether a node around a use of a variable may hand its address to others.
+func (w *walker) shares(node ast.Node, v *types.Var, name *ast.Ident) bool {
+	isOwnMemory := func(e ast.Expr) bool {
+		p := w.pathOf(e)
+		return p.root == v && p.hops == 0 && within(e, name.Pos())
+	}
+	switch node := node.(type) {
+	case *ast.FuncLit:
+		return true
+	case *ast.UnaryExpr:
+		return node.Op == token.AND && isOwnMemory(node.X)
+	case *ast.SliceExpr:
+		return underlies[*types.Array](w.info.TypeOf(node.X)) && isOwnMemory(node.X)
+	case *ast.SelectorExpr:
+		method, _ := w.info.Uses[node.Sel].(*types.Func)
+		return method != nil && hasPointerReceiver(method) && !underlies[*types.Pointer](w.info.TypeOf(node.X)) && isOwnMemory(node.X) && !isBuffer(v.Type())
+	}
+	return false
+}
+
+func hasPointerReceiver(method *types.Func) bool {
+	receiver := method.Signature().Recv()
+	return receiver != nil && is[*types.Pointer](receiver.Type())
+}
+
+func (w *walker) eachUse(v *types.Var, visit func(name *ast.Ident, around []ast.Node)) {
+	ast.PreorderStack(w.function, nil, func(node ast.Node, around []ast.Node) bool {
+		if name, ok := node.(*ast.Ident); ok && w.info.ObjectOf(name) == types.Object(v) {
+			visit(name, around)
+		}
+		return true
+	})
+}
+
+// isFresh reports whether a pointer, slice or map leads to memory that this goroutine has made and shown to nobody.
+func (w *walker) isFresh(e ast.Expr) bool { return w.isFreshBut(e, nil) }
+
+// isFreshBut takes one variable for fresh.
+func (w *walker) isFreshBut(e ast.Expr, assumed *types.Var) bool {
+	switch e := ast.Unparen(e).(type) {
+	case *ast.CompositeLit:
+		return true
+	case *ast.UnaryExpr:
+		return e.Op == token.AND && is[*ast.CompositeLit](e.X)
+	case *ast.SliceExpr:
+		return underlies[*types.Slice](w.info.TypeOf(e.X)) && w.isFreshBut(e.X, assumed)
+	case *ast.CallExpr:
+		switch name := w.nameOf(e); {
+		case name == "append", w.info.Types[e.Fun].IsType():
+			return len(e.Args) > 0 && w.isFreshBut(e.Args[0], assumed)
+		default:
+			return makers[name]
+		}
+	case *ast.Ident:
+		v, _ := w.info.ObjectOf(e).(*types.Var)
+		return w.info.Types[e].IsNil() || v != nil && (v == assumed || assumed == nil && w.staysFresh(v))
+	}
+	return false
+}
+
+func (w *walker) staysFresh(v *types.Var) bool {
+	fresh := w.isPrivate(v) && v.Kind() != types.ParamVar && v.Kind() != types.RecvVar
+	outlivesLoop := w.loop != nil && !within(w.loop, v.Pos())
+	seen := false
+	w.eachUse(v, func(name *ast.Ident, around []ast.Node) {
+		seen = seen || name.Pos() == v.Pos() && !is[*ast.TypeSwitchStmt](around[len(around)-2])
+		var targets, values []ast.Expr
+		switch parent := around[len(around)-1].(type) {
+		case *ast.AssignStmt:
+			targets, values = parent.Lhs, parent.Rhs
+		case *ast.ValueSpec:
+			for _, target := range parent.Names {
+				targets = append(targets, target)
+			}
+			values = parent.Values
+		case *ast.RangeStmt:
+			fresh = fresh && parent.X == ast.Expr(name)
+		case *ast.ParenExpr:
+			fresh = false
+		case *ast.Field:
+			return
+		}
+		for i, target := range targets {
+			if target == ast.Expr(name) {
+				fresh = fresh && (len(values) == 0 || len(values) == len(targets) && w.isFreshBut(values[i], v))
+				return
+			}
+		}
+		call, _ := around[len(around)-1].(*ast.CallExpr)
+		isOwnUse := call != nil && (w.nameOf(call) == "len" || w.nameOf(call) == "append" && call.Args[0] == ast.Expr(name) && name.Pos() > w.start)
+		fresh = fresh && (isOwnUse || name.Pos() > w.start && (!outlivesLoop || is[*ast.IndexExpr](around[len(around)-1]) || !within(w.loop, name.Pos())))
+	})
+	return fresh && seen
+}
+
+// write notes a store to what an expression stands for.
+func (w *walker) write(target ast.Expr, how use) {
+	if name, ok := target.(*ast.Ident); ok && (name.Name == "_" || w.info.Uses[name] == nil) {
+		return
+	}
+	w.expression(target)
+	p := w.pathOf(target)
+	index, _ := ast.Unparen(target).(*ast.IndexExpr)
+	inMap := index != nil && underlies[*types.Map](w.info.TypeOf(index.X))
+	bulky := w.bulky
+	shared := w.store(p, target)
+	if shared && isWord(w.info.TypeOf(target)) && p.leaf != nil && !inMap {
+		w.touch(p.leaf.Pos(), how)
+		w.bulky = bulky
+	}
+	w.fillsOnMiss = w.fillsOnMiss || shared && inMap && w.onMiss
+}
+
+// writeThrough notes a store to what a pointer, slice or map leads to.
+func (w *walker) writeThrough(e ast.Expr) {
+	if !w.isFresh(e) {
+		p := w.pathOf(e)
+		p.hops += 2 // past what a fresh variable vouches for
+		w.store(p, e)
+	}
+}
+
+// store reports whether the memory may be shared.
+func (w *walker) store(p path, at ast.Expr) (shared bool) {
+	if p.root != nil && w.isPrivate(p.root) {
+		t := p.root.Type()
+		leadsOn := underlies[*types.Pointer](t) || underlies[*types.Slice](t) || underlies[*types.Map](t)
+		if p.hops == 0 || p.hops == 1 && leadsOn && w.staysFresh(p.root) {
+			return false
+		}
+	}
+	w.add(w.graded(p, Reason{Pos: at.Pos(), Does: "writes " + types.ExprString(at)}), w.onMiss)
+	w.bulky = true
+	return true
+}
+
+// graded gives a write its grade, by where its path begins. Another lock may guard what is written after it is taken.
+func (w *walker) graded(p path, r Reason) Reason {
+	r.Grade, r.ownData = MayWrite, p.root != nil && p.root == w.receiver
+	if p.root != nil && len(w.Takes) == 0 && (r.ownData || p.root == w.guarded || !within(w.function, p.root.Pos())) {
+		r.Grade = Writes
+	}
+	return r
+}
+
+// isWord reports whether package atomic has a form of a type.
+func isWord(t types.Type) bool {
+	if t == nil {
+		return false
+	}
+	basic, ok := t.Underlying().(*types.Basic)
+	return ok && basic.Info()&(types.IsInteger|types.IsFloat|types.IsBoolean) != 0
+}
