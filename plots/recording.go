@@ -15,7 +15,7 @@ import (
 )
 
 // RecordingKinds returns the kinds of figure that NewOfRecording makes, the default first.
-func RecordingKinds() []string { return []string{"caused", "sites"} }
+func RecordingKinds() []string { return []string{"caused", "sites", "stall"} }
 
 // NewOfRecording makes a figure of a recording, which the lockbench command opens.
 func NewOfRecording(kindName string, summary *recording.Summary, options Options) (*Figure, error) {
@@ -31,10 +31,16 @@ func NewOfRecording(kindName string, summary *recording.Summary, options Options
 		return nil, errors.New("there is nothing to draw: no recorded lock was taken")
 	}
 	colours, f := newPalette(nil, options.Dark), new(Figure)
-	if kindName == "caused" {
+	switch kindName {
+	case "caused":
 		f.drawCaused(summary, colours)
-	} else {
+	case "sites":
 		f.drawSites(summary, colours)
+	case "stall":
+		err = f.drawStall(summary, colours)
+	}
+	if err != nil {
+		return nil, err
 	}
 	f.finish(options, colours.theme, []string{summary.Provenance()})
 	return f, nil
@@ -123,7 +129,7 @@ func (f *Figure) drawSites(summary *recording.Summary, colours palette) {
 
 // NewSectionOfRecording reports on a recording, which the lockbench command opens.
 func NewSectionOfRecording(title string, summary *recording.Summary) (Section, error) {
-	s := Section{Title: title, Tables: summary.Tables(), Remarks: append(summary.Remarks(), summary.Provenance())}
+	s := Section{Title: title, Tables: summary.Tables(), Remarks: append(summary.Remarks(), summary.Provenance()), listings: summary.Listings()}
 	for _, finding := range summary.Findings {
 		s.Findings = append(s.Findings, finding.Sentence())
 	}
@@ -132,10 +138,11 @@ func NewSectionOfRecording(title string, summary *recording.Summary) (Section, e
 	}
 	for _, kind := range RecordingKinds() {
 		figure, err := NewOfRecording(kind, summary, Options{})
-		if err != nil {
+		if err == nil {
+			s.Figures = append(s.Figures, figure)
+		} else if !errors.Is(err, errNoStall) {
 			return s, err
 		}
-		s.Figures = append(s.Figures, figure)
 	}
 	return s, nil
 }

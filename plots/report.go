@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/program/recording"
 	"github.com/lockbench/lockbench/internal/text/shell"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/internal/texttable"
@@ -30,6 +31,8 @@ type Section struct {
 	Commands []string
 	// Recommendations open the report, before any section.
 	Recommendations []string
+
+	listings []recording.Listing
 }
 
 // reportPanels keeps each figure of a large sweep readable on a page.

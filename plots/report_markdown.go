@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/files/atomicfile"
+	"github.com/lockbench/lockbench/internal/program/recording"
 	"github.com/lockbench/lockbench/internal/texttable"
 )
 
@@ -52,6 +53,10 @@ func (p page) saveMarkdown(path string) error {
 		}
 		heading("Findings", s.Anchor+"-findings", len(s.Findings))
 		list("", s.Findings)
+		heading("Source", s.Anchor+"-source", len(s.Listings))
+		for _, listing := range s.Listings {
+			out.WriteString(markdownListing(listing))
+		}
 		heading("Figures", "", len(s.Pictures))
 		for _, picture := range s.Pictures {
 			anchor(picture.Anchor)
@@ -82,4 +87,16 @@ func markdownContents(entries []entry, indent string) (text string) {
 		text += fmt.Sprintf("%s- [%s](#%s)\n", indent, texttable.Markdown(e.Text), e.Anchor) + markdownContents(e.Under, indent+"  ")
 	}
 	return text
+}
+
+func markdownListing(listing recording.Listing) string {
+	var lines []string
+	for _, line := range listing.Lines {
+		text := codeLine(line)
+		if line.Note != "" {
+			text += "  ← " + line.Note
+		}
+		lines = append(lines, text)
+	}
+	return "### " + texttable.Markdown(listing.Title) + "\n\n" + texttable.CodeBlock(strings.Join(lines, "\n")) + "\n"
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/files/atomicfile"
+	"github.com/lockbench/lockbench/internal/program/recording"
 	"github.com/lockbench/lockbench/internal/texttable"
 )
 
@@ -40,6 +41,7 @@ type renderedSection struct {
 	Section
 	Anchor   string
 	Pictures []picture
+	Listings []recording.Listing
 }
 
 // An entry is a line of the contents.
@@ -63,7 +65,7 @@ func (r Report) render() (p page, warnings []string, err error) {
 	p.Title = cmp.Or(r.Title, "lockbench report")
 	several, length := len(r.Sections) > 1, 0
 	for i, section := range r.Sections {
-		s := renderedSection{Section: section, Anchor: fmt.Sprint("part-", i+1)}
+		s := renderedSection{Section: section, Anchor: fmt.Sprint("part-", i+1), Listings: section.listings}
 		for n, figure := range section.Figures {
 			svg, found, err := figure.render("svg")
 			if err != nil {
@@ -100,6 +102,7 @@ func (s renderedSection) contents() (entries []entry) {
 		}
 	}
 	add("Findings", s.Anchor+"-findings", len(s.Findings))
+	add("Source", s.Anchor+"-source", len(s.Listings))
 	for i, p := range s.Pictures {
 		add(s.Figures[i].subject, p.Anchor, 1)
 	}
@@ -122,11 +125,15 @@ func (r Report) Save(path string) (warnings []string, err error) {
 	if format == "md" {
 		return warnings, p.saveMarkdown(path)
 	}
-	html, err := template.New("report").Funcs(template.FuncMap{"plain": texttable.Plain}).Parse(pageTemplate)
+	html, err := template.New("report").Funcs(template.FuncMap{"plain": texttable.Plain, "code": codeLine}).Parse(pageTemplate)
 	if err != nil {
 		return nil, err
 	}
 	return warnings, atomicfile.Write(path, func(w io.Writer) error { return html.Execute(w, p) })
+}
+
+func codeLine(line recording.Line) string {
+	return texttable.Plain(fmt.Sprintf("%4d  %s", line.Number, strings.ReplaceAll(line.Text, "\t", "    ")))
 }
 
 //go:embed report.html.tmpl

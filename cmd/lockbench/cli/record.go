@@ -73,7 +73,7 @@ Stop a server with Ctrl-C.`,
 func (a *app) record(cmd *cobra.Command, o *recordOptions, args []string) error {
 	ctx, stop := interruptible()
 	defer stop()
-	subject := recfile.Subject{Pkg: o.pkg, Bench: o.bench, Test: o.test, Tags: o.tags, Args: args}
+	subject := recfile.Subject{Pkg: o.pkg, Bench: o.bench, Test: o.test, Tags: o.tags, Args: args, Procs: o.procs, Duration: o.duration, Binary: o.buildOnly}
 	streams := session.Streams{In: os.Stdin, Out: a.stderr, Err: a.stderr} // a test's output is progress
 	if o.bench == "" && o.test == "" {
 		o.pkg = cmp.Or(o.pkg, ".")

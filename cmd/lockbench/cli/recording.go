@@ -52,6 +52,7 @@ func openRecording(path string) (*recording.Summary, error) {
 		}
 		file.Notes = append(file.Notes, "Later runs or children of the program are not in these figures. They wrote "+units.List(named)+", beside this file.")
 	}
+	recording.AttachSource(file)
 	return recording.Summarize(file), nil
 }
 

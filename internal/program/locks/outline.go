@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -36,7 +37,11 @@ func (p *Program) Outline(names []string) (outline recfile.Source, chosen []stri
 		}
 		chosen = append(chosen, lock.Name)
 	}
+	outline.PackageNames = map[string]string{}
 	for _, pkg := range p.Source.Packages {
+		if pkg.Name != path.Base(pkg.PkgPath) {
+			outline.PackageNames[pkg.PkgPath] = pkg.Name
+		}
 		if pkg.Module != nil && pkg.Module.Main && !slices.Contains(outline.Packages, pkg.PkgPath) {
 			outline.Packages = append(outline.Packages, pkg.PkgPath)
 		}

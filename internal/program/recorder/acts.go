@@ -70,7 +70,7 @@ func (n *namer) actOf(a probe.Act) recfile.Act {
 func (n *namer) describeAct(state probe.State, frames []recfile.Frame) recfile.Act {
 	act, line := bareActs[state], n.ownFrame(frames)
 	if line >= 0 {
-		act.Frame, frames = shortened(frames[line]), frames[:line]
+		act.Frame, frames = n.shortened(frames[line]), frames[:line]
 	}
 	calls := func(prefix string) bool {
 		return slices.ContainsFunc(frames, func(f recfile.Frame) bool { return strings.HasPrefix(f.Function, prefix) })

@@ -1,6 +1,7 @@
 package recorder
 
 import (
+	"cmp"
 	"runtime"
 	"slices"
 	"strings"
@@ -38,9 +39,10 @@ func isMachinery(f recfile.Frame) bool {
 	return pkg == "runtime" || pkg == "sync" || pkg == "internal/sync"
 }
 
-// shortened leaves out the folders of a function's package.
-func shortened(f recfile.Frame) recfile.Frame {
+// shortened puts the name of a function's package in place of its path.
+func (n *namer) shortened(f recfile.Frame) recfile.Frame {
 	name := strings.ReplaceAll(f.Function, "[...]", "")
-	f.Function = strings.ReplaceAll(name[strings.LastIndex(name, "/")+1:], "%2e", ".")
+	last, rest, _ := strings.Cut(name[strings.LastIndex(name, "/")+1:], ".")
+	f.Function = cmp.Or(n.PackageNames[packageOf(name)], strings.ReplaceAll(last, "%2e", ".")) + "." + rest
 	return f
 }

@@ -84,7 +84,7 @@ func (n *namer) placeOf(site *probe.Site) *place {
 	for _, f := range n.expand(site.Callers[:]) {
 		method := f.Function[strings.LastIndex(f.Function, ".")+1:]
 		unlocks := method == "Unlock" || method == "RUnlock"
-		p.Frame, p.origin, p.taker = shortened(f), n.originOf(f), n.takerAt(f)
+		p.Frame, p.origin, p.taker = n.shortened(f), n.originOf(f), n.takerAt(f)
 		p.isRW, p.releases = p.isRW || strings.HasPrefix(f.Function, "sync.(*RWMutex)."), p.releases || unlocks
 		if p.taker != nil {
 			p.File, p.Function = p.taker.File, p.taker.Function
@@ -176,7 +176,7 @@ func (n *namer) stackOf(callers probe.Callers) []recfile.Frame {
 	for _, f := range n.expand(callers[:]) {
 		isWrapper := len(frames) == 0 && (strings.HasSuffix(f.Function, "Unlock") || strings.Contains(f.Function, ".deferwrap"))
 		if !isMachinery(f) && !isWrapper {
-			frames = append(frames, shortened(f))
+			frames = append(frames, n.shortened(f))
 		}
 	}
 	n.stacks[callers] = frames

@@ -65,7 +65,7 @@ func (n *namer) otherWaitAt(frames []recfile.Frame) *recfile.OtherWait {
 		return nil
 	}
 	if own := n.ownFrame(frames); own >= 0 {
-		return &recfile.OtherWait{Kind: kindsOfWait[kind][1], Frame: shortened(frames[own])}
+		return &recfile.OtherWait{Kind: kindsOfWait[kind][1], Frame: n.shortened(frames[own])}
 	}
 	return nil
 }

@@ -20,7 +20,9 @@ func (s *Summary) calm() Finding {
 	}
 	figures := fmt.Sprintf("%s acquisitions waited for %s in all, in %s", units.Count(float64(acquisitions)), nanos(wait), nanos(s.Elapsed))
 	tooLittle := func(text string) Finding { return Finding{Kind: "too-little", Text: text + s.describeOtherWaits()} }
-	uncontended := func(text string) Finding { return Finding{Kind: "uncontended", Text: text + s.describeOtherWaits()} }
+	uncontended := func(text string) Finding {
+		return Finding{Kind: "uncontended", Fix: NoFix, Text: text + s.describeOtherWaits()}
+	}
 	switch {
 	case !s.Complete && s.Elapsed < int64(time.Second) && acquisitions < fewestToJudge:
 		return tooLittle("The program ended too soon, and too abruptly, to leave a recording to judge by.")

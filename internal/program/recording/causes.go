@@ -24,6 +24,11 @@ type Cause struct {
 	Wait int64 `json:"wait_ns"`
 	// Chains are the parts of that which came by way of other locks, the greatest first.
 	Chains []Chain `json:"chains,omitempty"`
+	// Doing is what it did while others waited, the greatest share first.
+	Doing []Act `json:"doing,omitempty"`
+
+	lock *Lock // nil, like site, if that was not recorded
+	site *Site
 }
 
 // A Chain is wait for the lock of its first holder. Each holder waited for the next, and the last for the cause.
@@ -49,12 +54,15 @@ func causesOf(locks []*Lock) (causes []*Cause, scheduler int64) {
 	for _, l := range locks {
 		scheduler += l.SchedulerWait
 		for _, site := range l.Sites {
-			charge(l.holder(site), max(site.Caused-site.recorded.PassedOn, 0))
+			cause := charge(l.holder(site), max(site.Caused-site.recorded.PassedOn, 0))
+			if cause.site == nil {
+				cause.lock, cause.site, cause.Doing = l, site, doingOf(site.recorded)
+			}
 			unexplained := site.recorded.PassedOn
 			for _, chain := range site.recorded.Chains {
 				through := []Holder{l.holder(site)}
 				for _, link := range chain.Through {
-					through = append(through, Holder{link.Lock, link.Function, position(link.Frame)})
+					through = append(through, Holder{link.Lock, link.Function, Position(link.Frame)})
 				}
 				charge(through[len(through)-1], chain.Wait).add(Chain{chain.Wait, through[:len(through)-1]})
 				unexplained -= chain.Wait
@@ -62,7 +70,7 @@ func causesOf(locks []*Lock) (causes []*Cause, scheduler int64) {
 			scheduler += max(unexplained, 0)
 		}
 	}
-	causes = slices.DeleteFunc(causes, func(c *Cause) bool { return c.Wait == 0 })
+	causes = slices.DeleteFunc(causes, func(c *Cause) bool { return c.Wait == 0 && len(c.Doing) == 0 })
 	slices.SortStableFunc(causes, func(a, b *Cause) int { return cmp.Compare(b.Wait, a.Wait) })
 	return causes, scheduler
 }
@@ -109,7 +117,7 @@ func otherWaitsOf(file *recfile.File) []OtherWait {
 	}
 	waits := []OtherWait{}
 	for _, alike := range results.GroupBy(recorded, func(w recfile.OtherWait) string { return fmt.Sprint(w.Kind, w.File, w.Line) }) {
-		wait := OtherWait{Kind: alike[0].Kind, Function: alike[0].Function, Position: position(alike[0].Frame)}
+		wait := OtherWait{Kind: alike[0].Kind, Function: alike[0].Function, Position: Position(alike[0].Frame)}
 		for _, part := range alike {
 			wait.Wait += part.Wait
 		}

@@ -115,6 +115,14 @@ func isPlausible(file *recfile.File) bool {
 			for _, chain := range s.Chains {
 				check(chain.Wait)
 			}
+			acts := s.Doing
+			if stall := s.Stall; stall != nil {
+				check(stall.Caused, stall.Length, stall.Blocked, stall.Waiters)
+				acts = slices.Concat(acts, stall.Acts)
+			}
+			for _, act := range acts {
+				check(act.Time, act.Unserved, act.First, act.Last)
+			}
 		}
 	}
 	return sound && total < most

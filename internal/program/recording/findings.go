@@ -7,8 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/program/recording/recfile"
-	"github.com/lockbench/lockbench/internal/text/shell"
 	"github.com/lockbench/lockbench/internal/text/units"
 )
 
@@ -18,6 +16,7 @@ type Finding struct {
 	Lock string `json:"lock,omitempty"`
 	Site string `json:"site,omitempty"` // a position
 	Text string `json:"text"`
+	Fix  Fix    `json:"fix,omitempty"`
 	Next string `json:"next,omitempty"` // a command
 }
 
@@ -25,6 +24,8 @@ const (
 	// A lock costs something if its waits add up to this share of one goroutine's time, or one of them is long.
 	costlyShare = 0.01
 	longWait    = 5 * time.Millisecond
+	// fewWaiting is the goroutines that wait on average, below which only a long hold is worth a change.
+	fewWaiting = 0.05
 	// longSection is a hold that no choice of lock makes cheap to wait for.
 	longSection = 50 * time.Microsecond
 	// fewestToJudge is the acquisitions from which a lack of contention, or a share of writes, means something.
@@ -57,41 +58,99 @@ func (s *Summary) told() []*Lock {
 }
 
 func (s *Summary) findings() []Finding {
-	found := []Finding{}
-	for _, l := range s.told() {
-		found = slices.Concat(found, s.explain(l), s.hotInstance(l), s.idleReadLock(l))
+	found, told := []Finding{}, s.told()
+	for _, l := range told {
+		explained := s.explain(l)
+		found = slices.Concat(found, explained, s.hotInstance(l))
+		if !slices.ContainsFunc(explained, func(f Finding) bool { return f.Fix != "" }) {
+			found = append(found, s.idleReadLock(l)...)
+		}
 	}
 	for _, l := range s.Locks {
+		if !s.isCostly(l) {
+			found = append(found, s.hotReads(l)...)
+		}
 		found = slices.Concat(found, s.polling(l), stillHeld(l))
 	}
 	if len(found) == 0 { // whoever still waits for a lock that is held has not been counted
 		found = append(found, s.calm())
 	}
+	// What needs no change comes last, where another lock has more to say.
+	slices.SortStableFunc(found, func(a, b Finding) int { return falseFirst(a.Kind == "little-wait", b.Kind == "little-wait") })
 	return found
 }
 
+func falseFirst(a, b bool) int {
+	rank := map[bool]int{true: 1}
+	return rank[a] - rank[b]
+}
+
 // explain says where a lock's wait comes from: from holds, from the scheduler, or from both, the greater first.
-func (s *Summary) explain(l *Lock) (found []Finding) {
+// The first finding has the fix.
+func (s *Summary) explain(l *Lock) []Finding {
 	const most, some = 0.5, 0.05
+	nested, isNested := s.nested(l, l.Sites[0])
+	cause, r := s.cause(l), s.remedyFor(l)
+	if isNested {
+		cause, r = nested, remedy{}
+	}
+	ofLongHolds := r.fix == MoveOut || r.fix == InPieces
 	share := float64(l.SchedulerWait) / float64(max(l.TotalWait, 1))
-	if share >= most {
-		found = append(found, s.scheduler(l))
+	switch {
+	case s.waiting(l) < fewWaiting && cause.Kind == "contended" && !ofLongHolds:
+		if hot := s.hotReads(l); hot != nil {
+			return hot
+		}
+		return []Finding{s.littleWait(l)}
+	case share < most && r.fix != "":
+		return []Finding{s.advise(cause, l, r)}
+	case share < most:
+		return []Finding{s.withoutFix(cause, l)}
+	case ofLongHolds: // the scheduler's part is the queue behind those, draining
+		return []Finding{s.advise(cause, l, r), s.scheduler(l)}
+	case r.fix != "":
+		return []Finding{s.advise(s.scheduler(l), l, r)}
 	}
-	if 1-share >= some {
-		found = append(found, s.cause(l))
+	f := s.scheduler(l)
+	f.Fix, f.Next = NoFix, s.try(l)
+	f.Text += " Shorter holds would not mend that. Fewer busy goroutines, more processors or fewer acquisitions would."
+	if 1-share < some {
+		return []Finding{f}
 	}
-	return found
+	return []Finding{f, cause}
+}
+
+// waiting is how many goroutines wait for a lock on average.
+func (s *Summary) waiting(l *Lock) float64 { return float64(l.TotalWait) / float64(s.Elapsed) }
+
+func (s *Summary) littleWait(l *Lock) Finding {
+	return Finding{Kind: "little-wait", Lock: l.Name, Fix: NoFix, Text: fmt.Sprintf(
+		"Goroutines waited %s in all for %s, in %s, and for at most %s at a time. That is too little to be worth a change.",
+		nanos(l.TotalWait), l.Name, nanos(s.Elapsed), nanos(l.longestWait()))}
+}
+
+// withoutFix offers other locks only where the holds are short enough for the choice to matter.
+func (s *Summary) withoutFix(f Finding, l *Lock) Finding {
+	switch brief := histogram(l.Sites[0].recorded.Holds).quantile(0.5) < float64(longSection); {
+	case f.Kind == "nested" || !s.hasCounts():
+	case f.Kind == "contended" && brief:
+		f.Next = s.try(l)
+	default:
+		f.Text += " Another lock would not help."
+	}
+	return f
 }
 
 func (s *Summary) scheduler(l *Lock) Finding {
 	reads, writes := l.byAccess()
 	text := fmt.Sprintf("%s of the wait for %s is the scheduler's, and no line's: ", percent(float64(l.SchedulerWait)/float64(l.TotalWait)), l.Name)
 	if 2*(reads.Preempted+writes.Preempted) > l.SchedulerWait {
-		text += "mostly, a holder lost its processor in a short section."
+		top := slices.MaxFunc(l.Sites, func(a, b *Site) int { return cmp.Compare(a.recorded.Preempted, b.recorded.Preempted) })
+		text += fmt.Sprintf("mostly, a holder lost its processor in a short section, such as that at %s.", top)
 	} else {
 		text += "mostly, goroutines that the lock had woken were waiting for a processor."
 	}
-	return Finding{Kind: "scheduler", Lock: l.Name, Next: s.try(l), Text: text + " Shorter holds would not mend that. Fewer busy goroutines, more processors or fewer acquisitions would."}
+	return Finding{Kind: "scheduler", Lock: l.Name, Text: text}
 }
 
 // nested follows a site that mostly waits for another lock to the root of that.
@@ -112,6 +171,13 @@ func (s *Summary) nested(l *Lock, top *Site) (f Finding, found bool) {
 	}
 	f.Lock, f.Site = root.Lock, root.Position
 	f.Text += fmt.Sprintf("%s holds that. The root cause is there, with %s of wait in all.", root.Holder, nanos(root.Wait))
+	if root.site == nil {
+		return f, true
+	}
+	f.Text += root.site.describeDoing()
+	if r := s.remedyFor(root.lock); r.fix != "" && root.site == root.lock.Sites[0] {
+		f = s.advise(f, root.lock, r)
+	}
 	return f, true
 }
 
@@ -126,60 +192,14 @@ func (s *Summary) polling(l *Lock) []Finding {
 			"Unless they had other work meanwhile, that is wait for this lock.", l.Name, top, times(top.FailedTries), times(top.Acquisitions), nanos(top.recorded.Polled))}}
 }
 
-// command is lockbench with the recording's packages and tags.
-func (s *Summary) command(verb string, flags ...string) string {
-	words := []string{"lockbench", verb}
-	if s.Subject.Pkg != "" && (verb == "record" || s.Subject.Bench != "") {
-		words = append(words, "--pkg", s.Subject.Pkg)
-	}
-	if s.Subject.Tags != "" {
-		words = append(words, "--tags", s.Subject.Tags)
-	}
-	return shell.Command(append(words, flags...)...)
-}
-
-// isDeclared is false for a lock that is named for where it is taken, and that --lock therefore cannot choose.
-func (l *Lock) isDeclared() bool { return !strings.Contains(l.Name, "@") }
-
-// CanBeSwapped reports whether try takes the lock's name.
-func (l *Lock) CanBeSwapped() bool { return l.isDeclared() && l.Origin != recfile.Standard }
-
-func (s *Summary) try(l *Lock, flags ...string) string {
-	if !l.CanBeSwapped() {
-		return ""
-	}
-	return s.command("try", append([]string{"--bench", cmp.Or(s.Subject.Bench, "."), "--lock", l.Name}, flags...)...)
-}
-
-func (s *Summary) recordAgain(l *Lock) string {
-	var flags []string
-	if s.Subject.Bench != "" {
-		flags = append(flags, "--bench", s.Subject.Bench)
-	}
-	if s.Subject.Test != "" {
-		flags = append(flags, "--test", s.Subject.Test)
-	}
-	if l.isDeclared() {
-		flags = append(flags, "--lock", l.Name)
-	}
-	if len(s.Subject.Args) > 0 {
-		flags = slices.Concat(flags, []string{"--"}, s.Subject.Args)
-	}
-	return s.command("record", flags...)
-}
-
 // cause names the site whose holds cause most of a lock's wait.
 func (s *Summary) cause(l *Lock) Finding {
 	const most, some, rare = 0.5, 0.1, 0.01
 	top := l.Sites[0]
-	f, isNested := s.nested(l, top)
-	if isNested {
-		return f
-	}
 	ofAll := func(wait int64) string { return percent(min(float64(wait)/float64(l.TotalWait), 1)) }
-	byHolds, waiting := float64(max(l.TotalWait-l.SchedulerWait, 1)), units.Number(units.Round(float64(l.TotalWait)/float64(s.Elapsed), 2))
+	byHolds, waiting := float64(max(l.TotalWait-l.SchedulerWait, 1)), units.Number(units.Round(s.waiting(l), 2))
 	share, byLong := float64(top.Caused)/byHolds, float64(top.recorded.CausedByLong)/float64(l.TotalWait)
-	f = Finding{Kind: "contended", Lock: l.Name, Site: top.Position, Next: s.try(l)}
+	f := Finding{Kind: "contended", Lock: l.Name, Site: top.Position}
 	long := histogram(top.recorded.Holds).filter(isLong)
 	typical := histogram(top.recorded.Holds).quantile(0.5)
 	switch rarity := float64(top.Acquisitions) / float64(l.withoutSetUp().acquisitions()); {
@@ -189,25 +209,30 @@ func (s *Summary) cause(l *Lock) Finding {
 			f.Text += " It has held the lock for at least " + nanos(top.recorded.LongestHold) + "."
 		}
 	case share >= most && rarity < rare && histogram(top.recorded.Holds).mean() >= float64(longSection):
-		f.Kind, f.Next = "rare-long-hold", s.recordAgain(l)
-		f.Text = fmt.Sprintf("A rare long hold causes %s of the wait for %s: %s takes it %s in %s acquisitions, and holds it for up to %s. "+
-			"Shorten that section, or do its work in pieces; another lock would not help.",
+		f.Kind = "rare-long-hold"
+		f.Text = fmt.Sprintf("A rare long hold causes %s of the wait for %s: %s takes it %s in %s acquisitions, and holds it for up to %s.",
 			ofAll(top.Caused), l.Name, top, times(top.Acquisitions), units.Count(float64(l.acquisitions())), nanos(top.recorded.LongestHold))
 	case (byLong >= most || byLong >= some && l.Contended < rare) && long.count() < rare*float64(l.acquisitions()):
-		f.Kind, f.Next = "rare-long-hold", s.recordAgain(l)
-		f.Text = fmt.Sprintf("Rare long holds cause %s of the wait for %s: %s usually holds it for %s, but %s for over 2 ms, and for up to %s. "+
-			"Look for what is sometimes slow in that section.",
+		f.Kind = "rare-long-hold"
+		f.Text = fmt.Sprintf("Rare long holds cause %s of the wait for %s: %s usually holds it for %s, but %s for over 2 ms, and for up to %s.",
 			ofAll(top.recorded.CausedByLong), l.Name, top, nanos(typical), times(uint64(max(long.count(), 1))), nanos(top.recorded.LongestHold))
 		if s.Method == "" {
 			f.Text += " A holder that loses its processor looks the same."
 		}
+	case s.waiting(l) < fewWaiting:
+		f.Text = fmt.Sprintf("Goroutines waited %s in all for %s, and for up to %s at a time. %s causes %s of the wait, with holds of usually %s.",
+			nanos(l.TotalWait), l.Name, nanos(l.longestWait()), top, ofAll(top.Caused), nanos(typical))
 	default:
-		f.Text = fmt.Sprintf("%s is contended in %s of its acquisitions, and %s goroutines wait for it on average. %s causes %s of the wait, with holds of usually %s. "+
-			"Take the lock less often or for less time there, split the data, or try other locks.",
+		f.Text = fmt.Sprintf("%s is contended in %s of its acquisitions, and %s goroutines wait for it on average. %s causes %s of the wait, with holds of usually %s.",
 			l.Name, percent(l.Contended), waiting, top, ofAll(top.Caused), nanos(typical))
 	}
+	// The line of a section of nanoseconds says nothing, and nor does the rare time that it loses its processor.
+	doing := top.describeDoing()
+	if act, _ := top.mainAct(); f.Kind != "contended" || typical > briefHold || slices.Contains(blockingStates, act.State) {
+		f.Text += doing
+	}
 	const callersTold = 3
-	if f.Kind != "contended" && len(top.LongestStack) > 0 {
+	if doing == "" && f.Kind != "contended" && len(top.LongestStack) > 0 {
 		f.Text += " The longest ended at " + strings.Join(top.LongestStack[:min(len(top.LongestStack), callersTold)], ", called from ") + "."
 	}
 	return f
@@ -235,7 +260,7 @@ func (s *Summary) hotInstance(l *Lock) []Finding {
 	default:
 		return nil
 	}
-	return []Finding{{Kind: "hot-instance", Lock: l.Name, Next: s.recordAgain(l), Text: fmt.Sprintf(
+	return []Finding{{Kind: "hot-instance", Lock: l.Name, Text: fmt.Sprintf(
 		"One of %d instances of %s %s, where an even share is %s. If they are shards, more will not help: spread the keys better, or treat the hot key apart.",
 		spread.Together, l.Name, has, percent(even))}}
 }
@@ -244,6 +269,9 @@ func (s *Summary) hotInstance(l *Lock) []Finding {
 func (s *Summary) idleReadLock(l *Lock) []Finding {
 	const manyWrites, shortRead = 0.3, 200 // ns, about what taking a read lock costs under contention
 	reads, _ := l.byAccess()
+	if histogram(reads.Holds).filter(isSharable).sum() >= costlyShare*float64(s.Elapsed) {
+		return nil // a Mutex would make the others wait for those
+	}
 	writeShare, meanRead := float64(l.Acquisitions.Write)/float64(l.acquisitions()), histogram(reads.Holds).mean()
 	var reason string
 	switch {
@@ -259,6 +287,8 @@ func (s *Summary) idleReadLock(l *Lock) []Finding {
 	return []Finding{{Kind: "rwmutex-gains-little", Lock: l.Name, Next: s.try(l, "--impl", "mutex"), Text: fmt.Sprintf(
 		"%s is an RWMutex, but %s, so readers have little to gain from sharing it. A Mutex may be as fast or faster.", l.Name, reason)}}
 }
+
+func isSharable(ns int64) bool { return ns >= int64(longSection) }
 
 // stillHeld leaves out the locks that other people's code keeps on purpose, unless somebody waits for them.
 func stillHeld(l *Lock) (found []Finding) {
@@ -279,21 +309,4 @@ func stillHeld(l *Lock) (found []Finding) {
 			units.Plural(len(waiting), "goroutine"), l.Name, nanos(slices.Max(waiting)))})
 	}
 	return found
-}
-
-// CostliestToSwap returns the first lock that try can swap, or nil, and says in a sentence why that one.
-func (s *Summary) CostliestToSwap() (l *Lock, why string) {
-	at := slices.IndexFunc(s.Locks, (*Lock).CanBeSwapped)
-	if at < 0 {
-		return nil, ""
-	}
-	l = s.Locks[at]
-	if first := s.Locks[0]; at > 0 && s.isCostly(first) {
-		why = fmt.Sprintf("Goroutines waited longest for %s, which cannot be swapped. ", first.Name)
-	}
-	if !s.isCostly(l) {
-		return l, cmp.Or(why, "No lock is contended. ") + fmt.Sprintf("Trying %s, with %s acquisitions and %s of waits; --lock chooses another.",
-			l.Name, units.Count(float64(l.acquisitions())), nanos(l.TotalWait))
-	}
-	return l, why + fmt.Sprintf("Trying %s, for which goroutines waited %s in %s. --lock chooses another.", l.Name, nanos(l.TotalWait), nanos(s.Elapsed))
 }

@@ -1,6 +1,7 @@
 package recording
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
@@ -47,8 +48,12 @@ func merge(to, other *recfile.File, offset int64) {
 			lock.Tracked = append(lock.Tracked, instance)
 		}
 		lock.Instances += more.Instances
-		lock.Sites = append(lock.Sites, more.Sites...)
+		lock.Sites, lock.Benchmarks = append(lock.Sites, more.Sites...), append(lock.Benchmarks, more.Benchmarks...)
 	}
+	if to.Sources == nil {
+		to.Sources = map[string]recfile.SourceFile{}
+	}
+	maps.Copy(to.Sources, other.Sources)
 	to.OtherWaits, to.Children = append(to.OtherWaits, other.OtherWaits...), to.Children+other.Children
 	to.LongestTick = max(to.LongestTick, other.LongestTick)
 	for _, note := range other.Notes {

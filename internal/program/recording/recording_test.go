@@ -61,7 +61,7 @@ func TestFindings(t *testing.T) {
 		"short holds after a set-up": {fileOf("Mutex", nil, site(1, false, 3e6, 100, 0), site(2, false, 1e4, 1000, 90*ms)), "contended"},
 		"a deadlock":                 {fileOf("Mutex", nil, stuck), "still-held"},
 		"nothing timed":              {fileOf("Mutex", nil, recfile.Site{Acquisitions: 1e6}), "too-little"},
-		"short reads":                {fileOf("RWMutex", nil, site(1, true, 1e6, 30, 90*ms)), "contended rwmutex-gains-little"},
+		"short reads":                {fileOf("RWMutex", nil, site(1, true, 1e6, 30, 90*ms), site(2, false, 1e5, 30, 0)), "contended rwmutex-gains-little"},
 		"many writes":                {fileOf("RWMutex", nil, site(1, true, 1e6, 900, 90*ms), site(2, false, 1e6, 900, 0)), "contended rwmutex-gains-little"},
 		"long reads":                 {fileOf("RWMutex", nil, site(1, true, 1e4, 50_000, 90*ms), site(2, false, 1e4, 900, 0)), "contended"},
 		"a hot shard":                {fileOf("Mutex", instances(true, skewed...), site(1, false, 1e6, 100, 90*ms)), "contended hot-instance"},

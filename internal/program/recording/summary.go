@@ -37,6 +37,8 @@ type Summary struct {
 	SchedulerWait int64       `json:"scheduler_wait_ns"`
 	OtherWaits    []OtherWait `json:"other_waits"`
 	Notes         []string    `json:"notes,omitempty"`
+
+	sources map[string]recfile.SourceFile
 }
 
 // ByAccess keeps reads and writes apart.
@@ -62,7 +64,8 @@ type Lock struct {
 	// SchedulerWait is the part of TotalWait in which it was free, or a short hold had lost its processor.
 	SchedulerWait int64 `json:"scheduler_wait_ns"`
 
-	activity recfile.Activity
+	activity   recfile.Activity
+	benchmarks []recfile.Benchmark
 }
 
 // A Site is the figures of one place that takes a lock.
@@ -85,7 +88,8 @@ type Site struct {
 	recorded recfile.Site
 }
 
-func position(f recfile.Frame) string {
+// Position is as in "store.go:80".
+func Position(f recfile.Frame) string {
 	return fmt.Sprintf("%s:%d", path.Base(filepath.ToSlash(f.File)), f.Line)
 }
 
@@ -100,7 +104,7 @@ func Summarize(file *recfile.File) *Summary {
 		Format: recfile.Format, Subject: file.Subject, Started: file.Started, Elapsed: file.Elapsed, Procs: file.Procs, GoVersion: file.GoVersion,
 		Ending: file.Ending, Complete: file.Complete, LongestTick: file.LongestTick,
 		Locks: []*Lock{}, Unused: []string{}, Skipped: append([]recfile.Skip{}, file.Skipped...),
-		Method: file.Method, Only: file.Only, Children: file.Children, Notes: file.Notes, OtherWaits: otherWaitsOf(file),
+		Method: file.Method, Only: file.Only, Children: file.Children, Notes: file.Notes, OtherWaits: otherWaitsOf(file), sources: file.Sources,
 	}
 	for _, recorded := range file.Locks {
 		switch lock := summarizeLock(recorded); {
@@ -110,9 +114,8 @@ func Summarize(file *recfile.File) *Summary {
 			s.Unused = append(s.Unused, recorded.Name)
 		}
 	}
-	rank := func(l *Lock) int { return slices.Index([]bool{s.matters(l), true}, true) }
 	slices.SortStableFunc(s.Locks, func(a, b *Lock) int {
-		return cmp.Or(rank(a)-rank(b), cmp.Compare(b.TotalWait, a.TotalWait), cmp.Compare(b.acquisitions(), a.acquisitions()))
+		return cmp.Or(falseFirst(!s.matters(a), !s.matters(b)), cmp.Compare(b.TotalWait, a.TotalWait), cmp.Compare(b.acquisitions(), a.acquisitions()))
 	})
 	s.Causes, s.SchedulerWait = causesOf(s.Locks)
 	s.Findings = s.findings()
@@ -122,7 +125,7 @@ func Summarize(file *recfile.File) *Summary {
 func summarizeLock(recorded recfile.Lock) *Lock {
 	l := &Lock{
 		Name: recorded.Name, Type: recorded.Type, Position: recorded.Position, Instances: recorded.Instances,
-		Spread: spreadOf(recorded), Sites: []*Site{}, activity: recorded.Activity, Origin: recorded.Origin,
+		Spread: spreadOf(recorded), Sites: []*Site{}, activity: recorded.Activity, benchmarks: recorded.Benchmarks, Origin: recorded.Origin,
 	}
 	for _, alike := range results.GroupBy(recorded.Sites, func(s recfile.Site) string { return fmt.Sprint(s.File, s.Line, s.Read) }) {
 		l.Sites = append(l.Sites, summarizeSite(together(alike)))
@@ -158,6 +161,10 @@ func together(sites []recfile.Site) (all recfile.Site) {
 		if s.LongestHold > all.LongestHold {
 			all.LongestHold, all.LongestStack = s.LongestHold, s.LongestStack
 		}
+		if s.Stall != nil && (all.Stall == nil || s.Stall.Caused > all.Stall.Caused) {
+			all.Stall = s.Stall
+		}
+		all.Section, all.Doing = cmp.Or(all.Section, s.Section), joinActs(slices.Concat(all.Doing, s.Doing))
 		all.Acquisitions += s.Acquisitions
 		all.TotalWait += s.TotalWait
 		all.Caused += s.Caused
@@ -185,7 +192,7 @@ func waitTimes(s recfile.Site) Times {
 
 func summarizeSite(recorded recfile.Site) *Site {
 	s := &Site{
-		Function: recorded.Function, Position: position(recorded.Frame), Access: "write", Acquisitions: recorded.Acquisitions,
+		Function: recorded.Function, Position: Position(recorded.Frame), Access: "write", Acquisitions: recorded.Acquisitions,
 		Hold: holdTimes(recorded), Wait: waitTimes(recorded), Caused: recorded.Caused, Held: recorded.Held, recorded: recorded,
 		Waiting: recorded.Waiting, FailedTries: recorded.Failed,
 	}
@@ -193,7 +200,7 @@ func summarizeSite(recorded recfile.Site) *Site {
 		s.Access = "read"
 	}
 	for _, frame := range recorded.LongestStack {
-		s.LongestStack = append(s.LongestStack, position(frame)+" ("+frame.Function+")")
+		s.LongestStack = append(s.LongestStack, Place(frame))
 	}
 	return s
 }

@@ -58,6 +58,7 @@ func checkNames(t *testing.T, build *Build) {
 func TestBlame(t *testing.T) {
 	build := compileTruth(t, Request{})
 	t.Run("plain contention is as in Go's mutex profile", func(t *testing.T) { checkPlainBlame(t, build) })
+	t.Run("doing", func(t *testing.T) { checkDoing(t, build) })
 	t.Run("wrapped, undeclared and standard locks", func(t *testing.T) { checkNames(t, build) })
 	t.Run("names that the text hardly tells, and a nil lock", func(t *testing.T) {
 		summary, output := record(t, build, "odd")

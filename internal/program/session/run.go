@@ -57,6 +57,7 @@ func (b *Build) Record(path string, args, env []string, streams Streams) (*recfi
 		} else {
 			recording.Append(all, file)
 		}
+		recording.AttachSource(all)
 		err = recording.Save(path, all)
 		if err != nil || signalled {
 			return all, err

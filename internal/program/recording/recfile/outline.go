@@ -22,9 +22,11 @@ type Outline struct {
 // A Source is what the program's text says of its locks. It gives names to what the probe has seen.
 type Source struct {
 	Packages []string // of the main module
-	Locks    []Declaration
-	Takers   []Taker
-	Digests  map[string]string // of its files, by name
+	// PackageNames has those that are not the last part of their import path, by that.
+	PackageNames map[string]string
+	Locks        []Declaration
+	Takers       []Taker
+	Digests      map[string]string // of its files, by name
 }
 
 // A Declaration is a Lock before anything has happened.

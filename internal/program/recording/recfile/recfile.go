@@ -70,7 +70,11 @@ type Subject struct {
 	Test  string `json:"test,omitempty"`
 	Tags  string `json:"tags,omitempty"`
 	// Args are those after "--".
-	Args []string `json:"args,omitempty"`
+	Args     []string      `json:"args,omitempty"`
+	Procs    int           `json:"procs,omitempty"`
+	Duration time.Duration `json:"duration_ns,omitempty"`
+	// Binary is the value of --build-only.
+	Binary string `json:"binary,omitempty"`
 }
 
 // A Skip is a lock that could not be recorded.
@@ -98,8 +102,6 @@ type Lock struct {
 // A Benchmark is a function of package testing's.
 type Benchmark struct {
 	Name string `json:"name"`
-	// Package is set for one that did not run, and is known from the source to reach the lock.
-	Package string `json:"package,omitempty"`
 	// Wait and Acquisitions are the lock's while it ran.
 	Wait         int64  `json:"wait_ns,omitempty"`
 	Acquisitions uint64 `json:"acquisitions,omitempty"`

@@ -18,7 +18,7 @@ func main() {
 		"counts": counts, "rare": rare, "rare-read": rareRead, "holds": holds,
 		"costs": costs, "serve": serve, "panic": func() { panic("boom") }, "race": race, "writers": writers, "oddities": oddities, "calm": calm,
 		"anywhere": anywhere, "nested": nested, "plain": plain, "woken": woken, "elsewhere": elsewhere, "polls": polls, "hot": hot, "parent": parent,
-		"odd": odd, "relay": relay, "stuck": stuck,
+		"odd": odd, "relay": relay, "stuck": stuck, "doing": doing,
 	}[os.Args[1]]()
 }
 

@@ -1,0 +1,228 @@
+package recording
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
+	"github.com/lockbench/lockbench/internal/text/units"
+)
+
+// A Fix is a kind of change to a program. It is empty where the evidence supports none, and rules none out.
+type Fix string
+
+// The fixes.
+const (
+	MoveOut  Fix = "move-out"
+	InPieces Fix = "in-pieces"
+	ReadLock Fix = "read-lock"
+	Snapshot Fix = "snapshot"
+	Atomic   Fix = "atomic"
+	Shard    Fix = "shard"
+	NoFix    Fix = "none" // the wait is the scheduler's, or too little to matter
+)
+
+// A remedy is a fix with the evidence for it, in sentences.
+type remedy struct {
+	fix  Fix
+	text string
+}
+
+const (
+	// hot is the acquisitions a second from which the lock itself, and not its sections, can be the cost.
+	hot = 50_000
+	// sharableHold is the shortest, in ns, that pays for a read lock: readers still write to one word, twice.
+	sharableHold = 100
+	// briefHold is the longest, in ns, beside which taking the lock counts for something.
+	briefHold = 2000
+)
+
+// remedyFor tries the fixes that remove a long hold before those that remove the lock, and those from the smallest change up.
+func (s *Summary) remedyFor(l *Lock) remedy {
+	l = l.withoutSetUp()
+	rules := []func(*Lock) remedy{moveOut}
+	if s.hasCounts() {
+		rules = append(rules, readLock, inPieces, atomicWords, snapshot, shard)
+	}
+	for _, rule := range rules {
+		if r := rule(l); r.fix != "" {
+			return r
+		}
+	}
+	return remedy{}
+}
+
+// A portion is some of a lock's sites, with their shares of its acquisitions and of the wait that its holds cause.
+type portion struct {
+	sites              []*Site
+	acquisitions, wait float64
+}
+
+func (l *Lock) portion(in func(*Site, recfile.Section) bool) (p portion) {
+	var all int64
+	for _, site := range l.Sites {
+		all += ownWait(site.recorded)
+	}
+	for _, site := range l.Sites {
+		if in(site, *cmp.Or(site.recorded.Section, new(recfile.Section))) {
+			p.sites = append(p.sites, site)
+			p.acquisitions += float64(site.Acquisitions) / float64(max(l.acquisitions(), 1))
+			p.wait += float64(ownWait(site.recorded)) / float64(max(all, 1))
+		}
+	}
+	return p
+}
+
+func (p portion) typicalHold() float64 {
+	var holds []recfile.Histogram
+	for _, site := range p.sites {
+		holds = append(holds, site.recorded.Holds)
+	}
+	return pool(holds...).quantile(0.5)
+}
+
+// places names the first few sites.
+func (p portion) places() string {
+	const mostNamed = 3
+	var places []string
+	for _, site := range p.sites[:min(len(p.sites), mostNamed)] {
+		places = append(places, site.Position)
+	}
+	if more := len(p.sites) - mostNamed; more > 0 {
+		places = append(places, fmt.Sprint(more, " more"))
+	}
+	return units.List(places)
+}
+
+// almost words a share without rounding it up to the whole.
+func almost(share float64) string {
+	const rounding = 1e-9
+	if share > 0.995 && share < 1-rounding {
+		return "over 99%"
+	}
+	return percent(share)
+}
+
+func moveOut(l *Lock) remedy {
+	const leastOfHolds, leastOfWait = 0.5, 0.1
+	top := l.Sites[0].recorded
+	blocked := float64(timeIn(top, blockingStates...))
+	if blocked == 0 || blocked < leastOfHolds*float64(ownWait(top)) || blocked < leastOfWait*float64(l.TotalWait) {
+		return remedy{}
+	}
+	act := top.Doing[slices.IndexFunc(top.Doing, func(a recfile.Act) bool { return slices.Contains(blockingStates, a.State) })]
+	text := fmt.Sprintf("Move what blocks at %s out of the section: copy what it needs under the lock, and do it after the release.", Position(act.Frame))
+	if act.State == recfile.IO {
+		text += " If the lock is there to keep that I/O in order, buffer it, or hand it to one goroutine."
+	}
+	return remedy{MoveOut, text}
+}
+
+func readLock(l *Lock) remedy {
+	const leastOfWait, leastReads = 0.5, 0.7
+	sharable := l.portion(func(site *Site, section recfile.Section) bool {
+		return !site.recorded.Read && section.Effect == recfile.OnlyReads && histogram(site.recorded.Holds).quantile(0.5) >= sharableHold
+	})
+	readers := l.portion(func(site *Site, section recfile.Section) bool {
+		return site.recorded.Read || section.Effect == recfile.OnlyReads
+	})
+	if sharable.wait < leastOfWait || readers.acquisitions < leastReads {
+		return remedy{}
+	}
+	return remedy{ReadLock, fmt.Sprintf("Take a read lock at %s: the code there only reads, usually for %s, and %s of the acquisitions could share the lock.",
+		sharable.places(), nanos(sharable.typicalHold()), almost(readers.acquisitions))}
+}
+
+func inPieces(l *Lock) remedy {
+	const leastComputing, leastOfWait, rare = 0.5, 0.25, 0.1
+	top := l.Sites[0]
+	holds, section := histogram(top.recorded.Holds), top.recorded.Section
+	computing := float64(timeIn(top.recorded, recfile.CPU))
+	if computing == 0 || computing < leastComputing*float64(top.Caused) || float64(top.Caused) < leastOfWait*float64(l.TotalWait) {
+		return remedy{}
+	}
+	rarelyTaken := float64(top.Acquisitions) < rare*float64(l.acquisitions()) && holds.quantile(0.5) >= float64(longSection)
+	// A section without a loop that is now and then long has more likely met a page fault or the growth of a map.
+	rarelyLong := 2*top.recorded.CausedByLong >= top.Caused && holds.filter(isLong).count() < rare*float64(l.acquisitions()) && section != nil && section.Loops
+	if !rarelyTaken && !rarelyLong {
+		return remedy{}
+	}
+	return remedy{InPieces, "Do that work in pieces, and release the lock between them, or do it on a copy outside the lock. Another lock would not help."}
+}
+
+func atomicWords(l *Lock) remedy {
+	const most = 0.7
+	words := l.portion(func(_ *Site, section recfile.Section) bool { return section.Words })
+	if l.activity.PerSecond < hot || words.acquisitions < most || words.wait < most && l.TotalWait > 0 && words.acquisitions < 0.99 {
+		return remedy{}
+	}
+	return remedy{Atomic, fmt.Sprintf("Use sync/atomic at %s: the code there only reads or updates a number or two, in %s of %s acquisitions a second. "+
+		"Numbers that must change together do not, once each is atomic.", words.places(), almost(words.acquisitions), units.Count(l.activity.PerSecond))}
+}
+
+func snapshot(l *Lock) remedy {
+	const leastReads, mostByKey = 0.99, 0.7
+	readers := l.portion(func(site *Site, section recfile.Section) bool {
+		return section.Effect == recfile.OnlyReads || section.Effect == recfile.FillsOnMiss || site.recorded.Read && section.Effect != recfile.Writes
+	})
+	if l.activity.PerSecond < hot || readers.acquisitions < leastReads || readers.typicalHold() > briefHold {
+		return remedy{}
+	}
+	rate := units.Count(l.activity.PerSecond)
+	fills := l.portion(func(site *Site, section recfile.Section) bool {
+		return !site.recorded.Read && section.Effect == recfile.FillsOnMiss
+	})
+	if fills.acquisitions > 1-leastReads {
+		return remedy{Snapshot, fmt.Sprintf("Use a sync.Map, if most keys are found: %s times a second, the code at %s looks one up, and writes only if it is missing.",
+			rate, fills.places())}
+	}
+	text := fmt.Sprintf("Read without the lock: %s of its %s acquisitions a second only read, usually for %s. "+
+		"Keep the data behind an atomic.Pointer, and let each writer replace it with a copy", almost(readers.acquisitions), rate, nanos(readers.typicalHold()))
+	if l.portion(func(_ *Site, section recfile.Section) bool { return section.OneKey }).acquisitions >= mostByKey {
+		text += ", or use a sync.Map if the map is large"
+	}
+	return remedy{Snapshot, text + "."}
+}
+
+func shard(l *Lock) remedy {
+	const most, fewestShards = 0.7, 4
+	keyed := l.portion(func(_ *Site, section recfile.Section) bool { return section.OneKey })
+	if l.activity.PerSecond < hot || min(keyed.acquisitions, keyed.wait) < most || keyed.typicalHold() > briefHold || l.Spread != nil && l.Spread.Together >= fewestShards {
+		return remedy{}
+	}
+	return remedy{Shard, fmt.Sprintf("Split the map into shards by key, each with its own lock: %s of %s acquisitions a second use one key, at %s, usually for %s.",
+		almost(keyed.acquisitions), units.Count(l.activity.PerSecond), keyed.places(), nanos(keyed.typicalHold()))}
+}
+
+// hotReads finds a lock that costs much without any wait: its readers on several processors all write to one word.
+func (s *Summary) hotReads(l *Lock) []Finding {
+	const veryHot, shared = 1_000_000, 1.5
+	busiest := 1.0
+	if l.Spread != nil {
+		busiest = l.Spread.Busiest
+	}
+	inParallel := s.Procs > 1 && busiest*l.activity.Goroutines >= shared
+	if !inParallel || l.Spread == nil && l.Instances > 1 || busiest*l.activity.PerSecond < veryHot || 2*l.Acquisitions.Read < l.acquisitions() || l.Origin == recfile.Standard {
+		return nil
+	}
+	steady := l.withoutSetUp()
+	r := cmp.Or(atomicWords(steady), snapshot(steady))
+	if r.fix == "" {
+		return nil
+	}
+	top := slices.MaxFunc(l.Sites, func(a, b *Site) int { return cmp.Compare(a.Acquisitions, b.Acquisitions) })
+	return []Finding{s.advise(Finding{Kind: "hot-reads", Lock: l.Name, Site: top.Position, Text: fmt.Sprintf(
+		"Hardly anybody waits for %s, but it is not free: each read lock writes to one word, which the processors must pass around. Most are taken at %s.", l.Name, top)}, l, r)}
+}
+
+// advise adds a remedy to a finding, with the command that tests it.
+func (s *Summary) advise(f Finding, l *Lock, r remedy) Finding {
+	f.Fix, f.Text, f.Next = r.fix, f.Text+" "+r.text, s.recordAgain()
+	if r.fix == ReadLock && l.CanBeSwapped() {
+		f.Next = cmp.Or(s.try(l), s.command("try", "--lock", l.Name, "--patch", string(ReadLock)))
+		return f
+	}
+	f.Text += " Then record again."
+	return f
+}
