@@ -184,7 +184,7 @@ type BackgroundMeasure struct {
 
 // A Delay is the mean of a time that a timer ends, which can be far past what was asked.
 type Delay struct {
-	Param string        `json:"param"` // hold or timeout
+	Param string        `json:"param"` // hold, think or timeout
 	Group string        `json:"group,omitempty"`
 	Asked time.Duration `json:"asked_ns"`
 	Took  time.Duration `json:"took_ns"`

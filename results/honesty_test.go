@@ -154,6 +154,17 @@ func TestAShortWindowWithholdsAndALateTimerWarns(t *testing.T) {
 	}
 }
 
+func TestAThinkThatSleepsAchievesWhatItsTimerTook(t *testing.T) {
+	s := must.Get(Summarize(steady(map[string]uint64{"a": 1000}, func(t *Trial) {
+		t.Cell.Params = map[string]string{"think": "50us", "think-mode": "sleep"}
+		t.Delays = []Delay{{Param: "think", Asked: 50 * time.Microsecond, Took: time.Millisecond}}
+	})))
+	wantAll(t, tableOf(s), "a think of 50 µs really took 1 ms")
+	if got := *s.Cells[0].ThinkNS; got != 1e6 {
+		t.Errorf("a think of %v ns", got)
+	}
+}
+
 func TestTheBackgroundsCPUIsNotTheLocks(t *testing.T) {
 	cell := must.Get(Summarize(steady(map[string]uint64{"a": 1e6}, func(t *Trial) {
 		t.CPU, t.Background = 2*time.Second, &BackgroundMeasure{8, 1400 * time.Millisecond, 1500 * time.Millisecond}

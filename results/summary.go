@@ -50,7 +50,7 @@ type CellSummary struct {
 	Intervals map[string]*Estimate `json:"intervals,omitempty"`
 	Groups    []GroupSummary       `json:"groups,omitempty"`
 	States    []string             `json:"states,omitempty"`
-	// Delays are the medians of the holds and timeouts that a timer ended.
+	// Delays are the medians of the holds, thinks and timeouts that a timer ended.
 	Delays []Delay `json:"delays,omitempty"`
 	// Metrics are what a Go benchmark reports beside its time and allocations, by unit.
 	Metrics map[string]*Estimate `json:"metrics,omitempty"`

@@ -114,14 +114,19 @@ func (c *CellSummary) setAchievedTimes(origins []Origin) {
 		slices.SortFunc(alike, func(a, b Delay) int { return cmp.Compare(a.Took-a.Asked, b.Took-b.Asked) })
 		c.Delays = append(c.Delays, alike[len(alike)/2])
 	}
-	if hold, ok := units.Magnitude(c.Params["hold"]); ok && c.Value("hold-mode") == "cpu" && c.slowdown > 0 {
-		c.HoldNS = new(hold * c.slowdown)
-	} else if at := slices.IndexFunc(c.Delays, func(d Delay) bool { return d.Param == "hold" && d.Group == "" }); ok && at >= 0 {
-		c.HoldNS = new(hold + float64(c.Delays[at].Took-c.Delays[at].Asked))
+	c.HoldNS, c.ThinkNS = c.achieved("hold"), c.achieved("think")
+}
+
+// achieved returns what a hold or a think really took, or nil if that is unknown.
+func (c *CellSummary) achieved(param string) *float64 {
+	asked, ok := units.Magnitude(c.Params[param])
+	if ok && c.Value(param+"-mode") == "cpu" && c.slowdown > 0 {
+		return new(asked * c.slowdown)
 	}
-	if think, ok := units.Magnitude(c.Params["think"]); ok && c.slowdown > 0 {
-		c.ThinkNS = new(think * c.slowdown)
+	if at := slices.IndexFunc(c.Delays, func(d Delay) bool { return d.Param == param && d.Group == "" }); ok && at >= 0 {
+		return new(asked + float64(c.Delays[at].Took-c.Delays[at].Asked))
 	}
+	return nil
 }
 
 func (c *CellSummary) setBackground() {
