@@ -65,6 +65,21 @@ func TestTheWindowFitsSlowAndRareEvents(t *testing.T) {
 	}
 }
 
+func TestThinksThatSleepCrowdNoProcessor(t *testing.T) {
+	for file, want := range map[string]time.Duration{
+		"{hold: 0, workers: 40, think: 30ms}":                                                                3 * time.Second,
+		"{hold: 0, workers: 40, think: 30ms, think-mode: sleep}":                                             150 * time.Millisecond,
+		"{hold: 0, workers: 40, think: 30ms, think-mode: sleep, background: 4}":                              1100 * time.Millisecond,
+		"{hold: 0, think: 30ms, groups: [{name: a, workers: 2}, {name: b, workers: 40, think-mode: sleep}]}": 150 * time.Millisecond,
+	} {
+		plan := planOf(t, file)
+		FitWindow(&plan)
+		if plan.Duration != want {
+			t.Errorf("%s: a window of %s, want %s", file, plan.Duration, want)
+		}
+	}
+}
+
 func TestARareGroupThatDisturbsNobodyLosesOnlyItsOwnFigures(t *testing.T) {
 	for hold, wantWhole := range map[string]bool{"1us": false, "600ms": true} {
 		plan := planOf(t, "groups: [{name: rare, workers: 1, hold: "+hold+", rate: 1}, {name: usual}]")
@@ -81,6 +96,7 @@ func TestARareGroupThatDisturbsNobodyLosesOnlyItsOwnFigures(t *testing.T) {
 func TestASweepTakesOneLoop(t *testing.T) {
 	for file, want := range map[string]results.Loop{
 		"{extends: uncontended, hold: [0, 10ns]}": results.PlainLoop, "key-dist: [uniform, zipf]": results.FullLoop, "hold: [1us, 2us]": 0,
+		"think-mode: [cpu, sleep]": results.FullLoop,
 	} {
 		if got := planOf(t, file).Loops["w"]; got != want {
 			t.Errorf("%s: loop %d, want %d", file, got, want)

@@ -114,6 +114,25 @@ func TestAFileOfTheFirstReleaseStillMeansTheSame(t *testing.T) {
 	}
 }
 
+func TestThinksComputeUnlessToldToSleep(t *testing.T) {
+	sweep := must.Get(sweepOf("think-mode: [cpu, Sleep]"))
+	if _, named := sweep[0]["think-mode"]; named || sweep[1]["think-mode"] != "sleep" {
+		t.Errorf("only a sleep should show in a cell: %v", sweep)
+	}
+	for i, want := range []bool{false, true} {
+		if g := must.Get(Resolve(sweep[i], 2)).Groups[0]; g.ThinkSleeps != want || g.HoldSleeps {
+			t.Errorf("%v: %+v", sweep[i], g)
+		}
+	}
+	sweep = must.Get(sweepOf("{think-mode: sleep, groups: [{name: a}, {name: b, think-mode: cpu}]}"))
+	if groups := must.Get(Resolve(sweep[0], 2)).Groups; !groups[0].ThinkSleeps || groups[1].ThinkSleeps {
+		t.Errorf("%+v", groups)
+	}
+	if _, err := sweepOf("think-mode: nap"); err == nil || !strings.Contains(err.Error(), "think mode") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestMergeKeysGiveWayToWhatIsSet(t *testing.T) {
 	want, _ := sweepOf("groups:\n  - {name: a, workers: 2, hold: 1us, think: 5us}\n  - {name: b, workers: 3, hold: 1us, think: 9us}\n")
 	got, err := sweepOf("groups:\n  - &a {name: a, workers: 2, hold: 1us, think: 5us}\n  - {Workers: 3, <<: [{think: 9us}, *a], name: b}\n")

@@ -66,7 +66,10 @@ var params = []Param{
 		set: func(d *draft, text string) (string, error) { return d.WriteHoldDist.parse(text) }},
 	{Name: "think-dist", kinds: "lock map queue pool", Choices: distributions, Help: "as --hold-dist, for think",
 		set: func(d *draft, text string) (string, error) { return d.ThinkDist.parse(text) }},
-	{Name: "hold-mode", kinds: "lock queue pool", Choices: holdModes, Help: "cpu, or sleep to block as I/O would", set: setHoldMode},
+	{Name: "hold-mode", kinds: "lock queue pool", Choices: modes, Help: "cpu, or sleep to block as I/O would",
+		set: mode("hold mode", func(d *draft, sleeps bool) { d.HoldSleeps = sleeps })},
+	{Name: "think-mode", kinds: "lock map queue pool", Choices: modes, Help: "as --hold-mode, for think",
+		set: mode("think mode", func(d *draft, sleeps bool) { d.ThinkSleeps = sleeps })},
 	{Name: "lines", kinds: "lock", shared: true, Help: "cache lines that a section touches",
 		set: count(1, 4096, func(d *draft, n int) { d.Lines = n })},
 	{Name: "key-dist", kinds: "lock map", Choices: keyDistributions, Help: "uniform, zipf:skew=0.99, hotspot:keys=10%:share=90%",
@@ -148,13 +151,16 @@ func goroutinesFrom(least int, store func(*draft, int)) setter {
 	}
 }
 
-var holdModes = []string{"cpu", "sleep"}
+var modes = []string{"cpu", "sleep"}
 
-func setHoldMode(d *draft, text string) (string, error) {
-	mode := strings.ToLower(strings.TrimSpace(text))
-	if !slices.Contains(holdModes, mode) {
-		return "", names.Unknown("hold mode", text, holdModes)
+// mode reads how a time is spent. An error calls the parameter what.
+func mode(what string, store func(d *draft, sleeps bool)) setter {
+	return func(d *draft, text string) (string, error) {
+		canonical := strings.ToLower(strings.TrimSpace(text))
+		if !slices.Contains(modes, canonical) {
+			return "", names.Unknown(what, text, modes)
+		}
+		store(d, canonical == "sleep")
+		return canonical, nil
 	}
-	d.HoldSleeps = mode == "sleep"
-	return mode, nil
 }

@@ -49,7 +49,7 @@ type Group struct {
 	ReadHold, WriteHold, Think time.Duration
 	HoldDist, ThinkDist        Distribution
 	WriteHoldDist              Distribution // HoldDist is that of reads
-	HoldSleeps                 bool
+	HoldSleeps, ThinkSleeps    bool
 	KeyDist                    KeyDistribution
 	Batch, Depth               int
 	Timeout                    time.Duration

@@ -88,6 +88,28 @@ func TestThinkingEndsWithTheWindowAndIsNoStall(t *testing.T) {
 	runUntil(t, lookup(t, "mutex"), spec, func(r results.Trial) bool { return r.Status == results.OK && r.MaxStall < r.Window/2 })
 }
 
+func TestASleepingThinkEndsWithTheWindowAndIsNoStall(t *testing.T) {
+	spec := resolve(t, "uncontended", "think-mode=sleep")
+	spec.Groups[0].Think = time.Hour // the test times out if that is sat out
+	r := runUntil(t, lookup(t, "mutex"), spec, func(r results.Trial) bool { return r.Status == results.OK && r.MaxStall < r.Window/2 })
+	if len(r.Delays) > 0 {
+		t.Errorf("a sleep that was cut short counts: %+v", r.Delays)
+	}
+}
+
+func TestThinksSleepInEveryKindThatHasThem(t *testing.T) {
+	for _, c := range [][]string{
+		{"mutex", "balanced"}, {"mutex", "balanced", "rate=1k"}, {"mutex", "balanced", "batch=2"},
+		{"map-mutex", "map"}, {"queue-chan", "queue"}, {"pool-fixed", "tasks"},
+	} {
+		spec := resolve(t, c[1], append(c[2:], "think=20us", "think-mode=sleep")...)
+		r := runUntil(t, lookup(t, c[0]), spec, func(r results.Trial) bool { return len(r.Delays) > 0 })
+		if d := r.Delays[0]; d.Param != "think" || d.Asked != 20*time.Microsecond || d.Took < d.Asked {
+			t.Errorf("%v: %+v", c, d)
+		}
+	}
+}
+
 func TestOnlyAWorkerThatOthersPassIsOvertaken(t *testing.T) {
 	starving := resolve(t, "starvation")
 	runUntil(t, brokenlocks.Named("keeps-to-itself"), starving, func(r results.Trial) bool {

@@ -3,6 +3,7 @@ package trial
 import (
 	"math"
 	"runtime"
+	"time"
 
 	"github.com/lockbench/lockbench/impls"
 	"github.com/lockbench/lockbench/internal/scenario/timescale"
@@ -24,7 +25,7 @@ type group struct {
 	longestRun int
 	stepsPerNS float64
 	clockCost  int64
-	longThink  int64 // in steps
+	longThink  int64 // in steps; 0 if thinks sleep
 	slow       bool  // operations are so few that each one's end is noted
 	lanes      []lane
 	// crowded is set if there are more goroutines than processors. A worker that
@@ -35,7 +36,7 @@ type group struct {
 	uncounted   int  // operations that can be finished and not yet counted
 	arrivalSeed uint64
 
-	// Times are in steps of work, but holds that sleep are in nanoseconds.
+	// Times are in steps of work, but those that sleep are in nanoseconds.
 	readHolds, writeHolds, thinks timeTable
 	_                             cpu.Pad
 }
@@ -51,6 +52,9 @@ func newGroups(spec workloads.Spec, config Config, win *window) (groups []*group
 		for index := range g.Workers {
 			stream := uint64(len(workers))
 			w := &worker{window: win, group: g, index: index, choices: newDice(config.Seed, stream), sampling: newDice(config.Seed+1, stream)}
+			if g.ThinkSleeps {
+				w.alarm = time.NewTimer(math.MaxInt64)
+			}
 			g.workers, workers = append(g.workers, w), append(workers, w)
 		}
 		groups = append(groups, g)
@@ -90,7 +94,11 @@ func newGroup(spec workloads.Spec, index int, config Config) *group {
 	}
 	g.readHolds.fill(g.HoldDist, g.ReadHold, holdUnits)
 	g.writeHolds.fill(g.WriteHoldDist, g.WriteHold, holdUnits)
-	g.thinks.fill(g.ThinkDist, g.Think, g.stepsPerNS)
+	thinkUnits := g.stepsPerNS
+	if g.ThinkSleeps {
+		thinkUnits, g.longThink = 1, 0
+	}
+	g.thinks.fill(g.ThinkDist, g.Think, thinkUnits)
 	return g
 }
 
@@ -103,8 +111,8 @@ func sampleInterval(spec workloads.Spec, g workloads.Group, calibration results.
 		cheapestOp  = 12 // ns
 		recordingNS = 30
 	)
-	if g.Rate > 0 || g.HoldSleeps {
-		return 1 // pacing reads the clock for every operation anyway
+	if g.Rate > 0 || g.HoldSleeps || g.ThinkSleeps && g.Think > 0 {
+		return 1 // pacing and sleeping read the clock for every operation anyway
 	}
 	hold := g.ReadRatio*float64(g.ReadHold) + (1-g.ReadRatio)*float64(g.WriteHold)
 	operation := (hold + float64(g.Think) + cheapestOp) * float64(g.Batch) * math.Exp2(float64(spec.Levels))

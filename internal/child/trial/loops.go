@@ -23,8 +23,8 @@ func cheapestLoopOf(spec workloads.Spec, g workloads.Group) results.Loop {
 		return results.FullLoop
 	case spec.Kind != string(impls.KindLock): // only the keys' table can differ
 		return results.PlainLoop
-	case hold > 0 && (!g.HoldDist.IsFixed() || !g.WriteHoldDist.IsFixed() || g.ReadHold != g.WriteHold || g.HoldSleeps), think > 0 && !g.ThinkDist.IsFixed(),
-		spec.Lines > 1, g.Batch > 1, g.Depth > 1, g.Timeout > 0:
+	case hold > 0 && (!g.HoldDist.IsFixed() || !g.WriteHoldDist.IsFixed() || g.ReadHold != g.WriteHold || g.HoldSleeps),
+		think > 0 && (!g.ThinkDist.IsFixed() || g.ThinkSleeps), spec.Lines > 1, g.Batch > 1, g.Depth > 1, g.Timeout > 0:
 		return results.FullLoop
 	case spec.Keys > 1 || g.ReadRatio > 0 || hold > 0 || think > 0:
 		return results.PlainLoop

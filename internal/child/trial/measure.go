@@ -32,12 +32,14 @@ func (t *trial) measure(result *results.Trial) (err error) {
 		if g.Name != "" {
 			result.Groups = append(result.Groups, results.GroupMeasure{Name: g.Name, Weight: int64(g.sample), Measure: measureGroups(g)})
 		}
-		var sleeps, giveUps delays
+		var sleeps, naps, giveUps delays
 		for _, w := range g.workers {
 			sleeps.add(w.sleeps)
+			naps.add(w.naps)
 			giveUps.add(w.giveUps)
 		}
 		sleeps.reportTo(result, "hold", g.Name)
+		naps.reportTo(result, "think", g.Name)
 		giveUps.reportTo(result, "timeout", g.Name)
 	}
 	result.Measure = measureGroups(t.groups...)

@@ -27,6 +27,8 @@ type worker struct {
 	load              loadCounts
 	speed             speedometer
 	sleeps, giveUps   delays
+	naps              delays      // thinks that slept to their end
+	alarm             *time.Timer // ends a nap; nil unless thinks sleep
 	violation         string
 	_                 cpu.Pad
 }
@@ -170,21 +172,39 @@ func (w *worker) rest() {
 // thinkPiece is the longest that a worker thinks without a look at the clock.
 const thinkPiece = 50 * time.Microsecond
 
-func (w *worker) think(steps int64) {
-	if steps > w.group.longThink {
-		w.thinkLong(steps)
-	} else if steps > 0 {
-		w.chain = clock.Work(w.chain, steps)
+// think spends a time that was drawn from the group's table of thinks.
+func (w *worker) think(length int64) {
+	if length > w.group.longThink {
+		w.thinkLong(length)
+	} else if length > 0 {
+		w.chain = clock.Work(w.chain, length)
 	}
 }
 
 // thinkLong stops when the window closes, and is no stall.
-func (w *worker) thinkLong(steps int64) {
+func (w *worker) thinkLong(length int64) {
 	w.tick()
-	for piece := max(w.group.longThink, 1); steps > 0 && w.phase != closed; steps -= piece {
-		w.work(min(steps, piece))
+	if w.group.ThinkSleeps {
+		w.nap(time.Duration(length))
+		return
+	}
+	for piece := max(w.group.longThink, 1); length > 0 && w.phase != closed; length -= piece {
+		w.work(min(length, piece))
 		w.idleUntil(w.look())
 	}
+}
+
+// nap sleeps until length has passed or the window has closed.
+func (w *worker) nap(length time.Duration) {
+	start := time.Now()
+	w.alarm.Reset(length)
+	select {
+	case <-w.alarm.C:
+		w.naps.add(delays{1, length, time.Since(start)})
+	case <-w.window.ended:
+		w.alarm.Stop()
+	}
+	w.idleUntil(w.look())
 }
 
 // violate keeps the first sign that the implementation is wrong.

@@ -4,7 +4,7 @@ package implied
 
 // values is part of the result file's format: an entry here can never change.
 var values = map[string]string{
-	"kind": "lock", "hold-dist": "fixed", "think-dist": "fixed", "hold-mode": "cpu", "key-dist": "uniform",
+	"kind": "lock", "hold-dist": "fixed", "think-dist": "fixed", "hold-mode": "cpu", "think-mode": "cpu", "key-dist": "uniform",
 	"lines": "1", "batch": "1", "depth": "1", "timeout": "0", "rate": "0", "arrival": "poisson", "background": "0",
 }
 

@@ -107,14 +107,14 @@ func (s Scale) Shortfall(window time.Duration, group string) *Shortfall {
 func (s Scale) Drain() time.Duration {
 	var total float64
 	for i, g := range s.spec.Groups {
-		hold, think := s.work(i)
+		hold, _ := s.work(i)
 		switch {
 		case g.Rate > 0 && s.load() > 1:
 			total += hold * (float64(g.Workers) - 0.5)
 		case g.Rate > 0:
 			total += hold / 2 * min(1, hold*g.Rate/1e9)
 		case s.spec.Kind == "lock":
-			inside := 1 - think*s.stretch()/max(s.cycle(i), 1) // the share of the workers that hold or wait
+			inside := 1 - s.away(i)/max(s.cycle(i), 1) // the share of the workers that hold or wait
 			total += max(0, float64(g.Workers)*inside-0.5) * hold
 		case s.spec.Kind == "pool":
 			total += s.backlog()
@@ -151,6 +151,9 @@ func (s Scale) work(group int) (hold, think float64) {
 	if g.HoldSleeps && hold > 0 {
 		hold = max(hold, shortestSleep)
 	}
+	if g.ThinkSleeps && think > 0 {
+		think = max(think, shortestSleep)
+	}
 	switch {
 	case s.spec.Kind == "queue" && group == 0:
 		hold = 0
@@ -171,13 +174,31 @@ func (s Scale) poolWidth() float64 {
 
 // stretch is how much longer CPU work takes for sharing the processors.
 func (s Scale) stretch() float64 {
-	busy := s.spec.Background
-	for _, g := range s.spec.Groups {
+	busy := float64(s.spec.Background)
+	for i, g := range s.spec.Groups {
 		if g.Rate == 0 {
-			busy += g.Workers
+			busy += float64(g.Workers) * s.awake(i)
 		}
 	}
-	return max(1, float64(busy)/s.procs)
+	return max(1, busy/s.procs)
+}
+
+// awake is the share of its time that a worker does not spend asleep in a think.
+func (s Scale) awake(group int) float64 {
+	hold, think := s.work(group)
+	if !s.spec.Groups[group].ThinkSleeps || think == 0 {
+		return 1
+	}
+	return hold / (hold + think)
+}
+
+// away is the time that passes while a worker thinks. A sleep takes no longer for sharing the processors.
+func (s Scale) away(group int) float64 {
+	_, think := s.work(group)
+	if s.spec.Groups[group].ThinkSleeps {
+		return think
+	}
+	return think * s.stretch()
 }
 
 // turn is the time for every worker of a closed loop to hold one exclusive lock once.
@@ -193,11 +214,11 @@ func (s Scale) turn() (total float64) {
 
 // cycle is the time from one of a worker's operations to its next, in a closed loop.
 func (s Scale) cycle(group int) float64 {
-	hold, think := s.work(group)
+	hold, _ := s.work(group)
 	if !s.spec.Groups[group].HoldSleeps {
 		hold *= s.stretch()
 	}
-	return think*s.stretch() + max(hold, s.turn())
+	return s.away(group) + max(hold, s.turn())
 }
 
 // gap is the mean time between two operations of a whole group.
