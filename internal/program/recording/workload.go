@@ -62,13 +62,28 @@ func (s *Summary) Workload(l *Lock) string {
 		set("think", 0, "")
 		set("rate", int64(min(max(units.Round(l.activity.PerSecond, 3), 1), 1e9)), "The program was not saturated, so operations come at its rate.")
 	} else {
-		setTimes("think", "think-dist", l.ownThinks(), "")
+		thinks := l.ownThinks()
+		setTimes("think", "think-dist", thinks, "")
+		if thinksSleep(l.activity, thinks.mean(), s.Procs) {
+			set("think-mode", "sleep", "The goroutines spent longer between acquisitions than the program used a CPU, so they cannot have been computing.")
+		}
 	}
 	set("lines", l.lines(), "Cache lines that move with the lock, judged by how much longer a hold takes after another goroutine's.")
 	keys, shape := l.Spread.keys()
 	set("keys", keys, "Instances in use together. With several, the program is like `striped` with that many stripes.")
 	set("key-dist", shape, "")
 	return text.String()
+}
+
+// thinksSleep reports whether thinks of a mean length, in nanoseconds, are better replayed as sleeps than as work.
+// They must far outlast the CPU time while processors stood idle, since work that queues for a processor outlasts it too.
+// A brief sleep runs over, which must slow the replay no more than crowding the processors with work would.
+func thinksSleep(a recfile.Activity, mean float64, procs int) bool {
+	const shortestSleep = 1e6
+	thinking := a.PerSecond * mean / 1e9 // goroutines, on average
+	blocked := a.CPUs > 0 && a.CPUs < 0.75*float64(procs) && thinking > 2*a.CPUs
+	crowding := max(thinking/float64(procs), 1)
+	return blocked && mean*crowding >= shortestSleep
 }
 
 // withoutSetUp leaves out the sites that took a contended lock so often without meeting anyone that they must have run alone.
