@@ -34,7 +34,7 @@ func topics() []topic {
 		{"Go benchmarks", "bench pkg tags patience changed-only measure-unchanged"},
 		{"The verdict", "budget metric threshold thresholds relative-to strict"},
 		{"Workers and their sections", "workers read-ratio hold think keys read-hold write-hold lines batch depth timeout background"},
-		{"Distributions and arrivals", "hold-dist write-hold-dist think-dist hold-mode key-dist rate arrival"},
+		{"Distributions and arrivals", "hold-dist write-hold-dist think-dist hold-mode think-mode key-dist rate arrival"},
 		{"Maps, queues, pools and barriers", strings.Join(params, " ")},
 		{"Trials", "trials duration warmup seed sample shard resume dry-run no-wait"},
 	}

@@ -85,6 +85,9 @@ func (s *Site) describeDoing() string {
 	if act.Share >= mostOfState*share {
 		return fmt.Sprintf(" While others waited, %s of its holds was %s, at %s.", percent(act.Share), act.What, place)
 	}
+	if act.State == recfile.CPU {
+		return fmt.Sprintf(" While others waited, %s of its holds was computing, most of all at %s.", percent(share), place)
+	}
 	what := map[recfile.State]string{recfile.IO: "I/O", recfile.Channel: "waiting on channels", recfile.GC: "the garbage collector's"}[act.State]
 	return fmt.Sprintf(" While others waited, %s of its holds was %s. The largest part, %s, was %s at %s.",
 		percent(share), cmp.Or(what, act.What), percent(act.Share), act.What, place)

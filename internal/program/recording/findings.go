@@ -131,9 +131,9 @@ func (s *Summary) littleWait(l *Lock) Finding {
 
 // withoutFix offers other locks only where the holds are short enough for the choice to matter.
 func (s *Summary) withoutFix(f Finding, l *Lock) Finding {
-	switch brief := histogram(l.Sites[0].recorded.Holds).quantile(0.5) < float64(longSection); {
+	switch short := histogram(l.Sites[0].recorded.Holds).quantile(0.5) < float64(longSection); {
 	case f.Kind == "nested" || !s.hasCounts():
-	case f.Kind == "contended" && brief:
+	case f.Kind == "contended" && short:
 		f.Next = s.try(l)
 	default:
 		f.Text += " Another lock would not help."
@@ -224,11 +224,11 @@ func (s *Summary) cause(l *Lock) Finding {
 			nanos(l.TotalWait), l.Name, nanos(l.longestWait()), top, ofAll(top.Caused), nanos(typical))
 	default:
 		f.Text = fmt.Sprintf("%s is contended in %s of its acquisitions, and %s goroutines wait for it on average. %s causes %s of the wait, with holds of usually %s.",
-			l.Name, percent(l.Contended), waiting, top, ofAll(top.Caused), nanos(typical))
+			l.Name, percent(l.Contended), waiting, top, ofAll(top.Caused), brief(typical))
 	}
 	// The line of a section of nanoseconds says nothing, and nor does the rare time that it loses its processor.
 	doing := top.describeDoing()
-	if act, _ := top.mainAct(); f.Kind != "contended" || typical > briefHold || slices.Contains(blockingStates, act.State) {
+	if act, _ := top.mainAct(); f.Kind != "contended" || typical > briefHold || byLong >= some || slices.Contains(blockingStates, act.State) {
 		f.Text += doing
 	}
 	const callersTold = 3
@@ -236,6 +236,15 @@ func (s *Summary) cause(l *Lock) Finding {
 		f.Text += " The longest ended at " + strings.Join(top.LongestStack[:min(len(top.LongestStack), callersTold)], ", called from ") + "."
 	}
 	return f
+}
+
+// brief words a hold, which the clock cannot tell from nothing if it is very short.
+func brief(ns float64) string {
+	const shortestTold = 20
+	if ns < shortestTold {
+		return "under " + nanos(float64(shortestTold))
+	}
+	return nanos(ns)
 }
 
 func times(count uint64) string {

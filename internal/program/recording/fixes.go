@@ -104,8 +104,9 @@ func almost(share float64) string {
 	return percent(share)
 }
 
+// moveOut asks for only a part of the holds: what is computed around I/O, as to parse it, mostly moves with it.
 func moveOut(l *Lock) remedy {
-	const leastOfHolds, leastOfWait = 0.5, 0.1
+	const leastOfHolds, leastOfWait = 0.2, 0.1
 	top := l.Sites[0].recorded
 	blocked := float64(timeIn(top, blockingStates...))
 	if blocked == 0 || blocked < leastOfHolds*float64(ownWait(top)) || blocked < leastOfWait*float64(l.TotalWait) {
@@ -113,6 +114,9 @@ func moveOut(l *Lock) remedy {
 	}
 	act := top.Doing[slices.IndexFunc(top.Doing, func(a recfile.Act) bool { return slices.Contains(blockingStates, a.State) })]
 	text := fmt.Sprintf("Move what blocks at %s out of the section: copy what it needs under the lock, and do it after the release.", Position(act.Frame))
+	if share := blocked / float64(ownWait(top)); share < 0.5 {
+		text = fmt.Sprintf("For %s of its holds it blocks, most of all in %s. ", percent(share), act.What) + text
+	}
 	if act.State == recfile.IO {
 		text += " If the lock is there to keep that I/O in order, buffer it, or hand it to one goroutine."
 	}
@@ -178,7 +182,7 @@ func snapshot(l *Lock) remedy {
 			rate, fills.places())}
 	}
 	text := fmt.Sprintf("Read without the lock: %s of its %s acquisitions a second only read, usually for %s. "+
-		"Keep the data behind an atomic.Pointer, and let each writer replace it with a copy", almost(readers.acquisitions), rate, nanos(readers.typicalHold()))
+		"Keep the data behind an atomic.Pointer, and let each writer replace it with a copy", almost(readers.acquisitions), rate, brief(readers.typicalHold()))
 	if l.portion(func(_ *Site, section recfile.Section) bool { return section.OneKey }).acquisitions >= mostByKey {
 		text += ", or use a sync.Map if the map is large"
 	}
@@ -191,8 +195,9 @@ func shard(l *Lock) remedy {
 	if l.activity.PerSecond < hot || min(keyed.acquisitions, keyed.wait) < most || keyed.typicalHold() > briefHold || l.Spread != nil && l.Spread.Together >= fewestShards {
 		return remedy{}
 	}
-	return remedy{Shard, fmt.Sprintf("Split the map into shards by key, each with its own lock: %s of %s acquisitions a second use one key, at %s, usually for %s.",
-		almost(keyed.acquisitions), units.Count(l.activity.PerSecond), keyed.places(), nanos(keyed.typicalHold()))}
+	return remedy{Shard, fmt.Sprintf("Split the map into shards by key, each with its own lock: %s of %s acquisitions a second use one key, at %s, usually for %s. "+
+		"That helps only if they use many different keys.",
+		almost(keyed.acquisitions), units.Count(l.activity.PerSecond), keyed.places(), brief(keyed.typicalHold()))}
 }
 
 // hotReads finds a lock that costs much without any wait: its readers on several processors all write to one word.
