@@ -17,7 +17,7 @@ func barFigure(s *source) (*Figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.headThroughput(f, implOf, atMostProcs(s.cells))
+	s.headThroughput(f, implOf)
 	// A Go benchmark has no rivals, so it shares a panel with the others.
 	var along []string
 	if !slices.ContainsFunc(cells, func(c *results.CellSummary) bool { return c.Impl != results.Original }) {
@@ -37,7 +37,7 @@ func barFigure(s *source) (*Figure, error) {
 func (s *source) rankedBars(facet facet, x axis) panel {
 	cells := slices.Clone(facet.cells)
 	slices.SortStableFunc(cells, func(a, b *results.CellSummary) int { return cmp.Compare(b.OpsPerSec.Median, a.OpsPerSec.Median) })
-	base, baseImpl, contested := 0.0, cmp.Or(s.RelativeTo, reference(cells)), len(distinct(cells, implOf)) > 1
+	base, baseImpl, contested := 0.0, cmp.Or(s.RelativeTo, results.Baseline(cells)), len(distinct(cells, implOf)) > 1
 	var rows []string
 	for _, cell := range cells {
 		rows = append(rows, cell.Subject())

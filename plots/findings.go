@@ -44,7 +44,7 @@ func findings(summary *results.Summary) (found []string) {
 			verdict = strings.TrimSpace(fmt.Sprintf("%s has a %s of %s; nothing else was ranked beside it. %s",
 				first.Impl, ranking.Metric.Label, ranking.Metric.Format(first.Score), verdict))
 		}
-		found = append(found, strings.TrimSpace(joinTitles(where(first.CellSummary, varying), verdict)+" "+priceOfWinning(ranking)))
+		found = append(found, joinTitles(where(first.CellSummary, varying), verdict))
 	}
 	if len(told) < len(rankings) {
 		found = append(found, fmt.Sprintf("Those are the %d clearest leads; the tables have all %d scenarios.", len(told), len(rankings)))
@@ -132,14 +132,21 @@ func overtakings(rankings []results.Ranking, varying []string) (found []string) 
 				}
 				from = to
 				if stays && was && oldNow.Impl != newNow.Impl && !oldThen.TiedWith(newThen) && len(found) < mostFindings {
-					found = append(found, joinTitles(newNow.Describe(others), fmt.Sprintf("%s overtakes %s between %s (%s behind) and %s (%s ahead%s).",
-						newNow.Impl, oldNow.Impl, where(oldThen.CellSummary, []string{dimension}), units.Times(before.Advantage(oldThen, newThen)),
-						where(newNow.CellSummary, []string{dimension}), units.Times(after.Advantage(newNow, oldNow)), butStarving(newNow))))
+					found = append(found, joinTitles(newNow.Describe(others), fmt.Sprintf("%s overtakes %s between %s (%s) and %s (%s%s).",
+						newNow.Impl, oldNow.Impl, where(oldThen.CellSummary, []string{dimension}), describeRatio(before, newThen, oldThen),
+						where(newNow.CellSummary, []string{dimension}), describeRatio(after, newNow, oldNow), butStarving(newNow))))
 				}
 			}
 		}
 	}
 	return found
+}
+
+func describeRatio(r results.Ranking, own, other results.Place) string {
+	if r.Metric.HigherIsBetter {
+		return units.Ratio(r.Advantage(own, other), units.Speed, "")
+	}
+	return r.Metric.Label + " " + units.Ratio(r.Advantage(other, own), units.Size, "")
 }
 
 func butStarving(p results.Place) string {

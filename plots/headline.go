@@ -25,20 +25,84 @@ func (s *source) at(cell *results.CellSummary) string {
 	return ""
 }
 
-// contestHeadline says who won. It takes cells of several implementations.
-func (s *source) contestHeadline(cells []*results.CellSummary) headline {
-	if advice := s.summary.Advice; advice != nil && len(s.Impls)+len(s.Where) == 0 && allBenchmarks(cells) {
-		sentence, rest, _ := strings.Cut(advice.Text, ". ")
-		return headline{strings.TrimSuffix(sentence, "."), rest, []string{advice.Impl}}
+// decisionHeadline says which of some cells' implementations to use.
+func (s *source) decisionHeadline(cells []*results.CellSummary) headline {
+	if !allBenchmarks(cells) { // a try speaks only for itself
+		cells = slices.DeleteFunc(slices.Clone(cells), func(c *results.CellSummary) bool { return c.IsBenchmark() })
 	}
-	contests := rankings(s.summary, cells)
-	switch len(contests) {
-	case 0:
-		return headline{detail: "No winner can be named: that takes two with figures, and enough trials."}
-	case 1:
-		return s.describeContest(contests[0])
+	all := s.summary.Decide(cells)
+	decided := slices.DeleteFunc(slices.Clone(all), func(d results.Decision) bool { return d.Impl == "" })
+	var h headline
+	switch {
+	case len(all) == 0:
+		return headline{detail: "No advice: that takes two implementations with figures."}
+	case len(decided) == 0:
+		return headline{detail: all[0].String()}
+	case len(all) == 1:
+		h = headline{all[0].Headline(s.scopeOf(all[0])), all[0].Reasons(), []string{all[0].Impl}}
+	default:
+		h = describeDecisions(decided, s.varying("machine", "workload"))
 	}
-	return s.describeContests(contests)
+	if len(s.Impls) > 0 {
+		h.detail = strings.TrimSpace(h.detail + " " + ofThoseDrawn)
+	}
+	return h
+}
+
+const ofThoseDrawn = "That is of those that are drawn."
+
+// varying returns those of some dimensions that vary in the run.
+func (s *source) varying(dimensions ...string) []string {
+	all := results.Varying(results.CellsOf(s.summary.Cells))
+	return slices.DeleteFunc(all, func(d string) bool { return !slices.Contains(dimensions, d) })
+}
+
+// scopeOf says for which part of the run a decision holds, as in " at GOMAXPROCS 2".
+func (s *source) scopeOf(d results.Decision) string {
+	var fixed []string
+	if !d.Cell.IsBenchmark() { // a try is judged over all of its scenarios
+		fixed = []string{"machine", "workload", "procs"}
+	}
+	drawn := results.Varying(results.CellsOf(s.cells))
+	for _, condition := range s.Where {
+		dimension, _, _ := strings.Cut(condition, "=")
+		if !slices.Contains(drawn, dimension) {
+			fixed = append(fixed, dimension)
+		}
+	}
+	if len(fixed) == 0 {
+		return ""
+	}
+	if place := where(d.Cell, s.varying(fixed...)); place != "" {
+		return " at " + place
+	}
+	return ""
+}
+
+// describeDecisions names the choice for each of several workloads, the commonest first.
+func describeDecisions(decisions []results.Decision, dimensions []string) (h headline) {
+	const mostNamed = 2
+	byImpl := results.GroupBy(decisions, func(d results.Decision) string { return d.Impl })
+	slices.SortStableFunc(byImpl, func(a, b []results.Decision) int { return len(b) - len(a) })
+	var clauses []string
+	for _, alike := range byImpl {
+		scopes := distinct(alike, func(d results.Decision) string {
+			switch {
+			case len(dimensions) > 0:
+				return d.Cell.Describe(dimensions)
+			case d.Cell.Load != nil:
+				return "the open loop"
+			}
+			return "the closed loop"
+		})
+		if len(scopes) > mostNamed {
+			scopes = []string{units.Plural(len(scopes), "workload")}
+		}
+		clauses = append(clauses, alike[0].Impl+" for "+units.List(scopes))
+		h.names = append(h.names, alike[0].Impl)
+	}
+	h.text = "Use " + strings.Join(clauses, "; ")
+	return h
 }
 
 func superlative(r results.Ranking) string {
@@ -46,13 +110,6 @@ func superlative(r results.Ranking) string {
 		return "fastest"
 	}
 	return "lowest in " + r.Metric.Label
-}
-
-func describeMargin(r results.Ranking, a, b results.Place) string {
-	if r.Metric.HigherIsBetter {
-		return fmt.Sprintf("%s is %s as fast as %s", a.Impl, units.Times(r.Advantage(a, b)), b.Impl)
-	}
-	return fmt.Sprintf("%s has a %s of %s against %s for %s", a.Impl, r.Metric.Label, r.Metric.Format(a.Score), r.Metric.Format(b.Score), b.Impl)
 }
 
 // failedSomewhere reports whether an implementation hung, crashed or broke exclusion anywhere in the run.
@@ -71,60 +128,6 @@ func (s *source) caveat(c *results.CellSummary) string {
 		return ", if the data can be split by key"
 	}
 	return ""
-}
-
-// clearlyAhead returns the best of some places that the data put ahead of base. It need not be the first, which may be noisy.
-func clearlyAhead(places []results.Place, base results.Place) (results.Place, bool) {
-	for _, p := range places {
-		if p.Impl == base.Impl {
-			break
-		}
-		if !p.TiedWith(base) {
-			return p, true
-		}
-	}
-	return results.Place{}, false
-}
-
-func (s *source) describeContest(r results.Ranking) headline {
-	leaders, rest := r.Leaders()
-	first, at := leaders[0], s.at(r.Cell())
-	base, hasBase := r.Find(cmp.Or(s.RelativeTo, reference(s.cells)))
-	var challenger results.Place
-	if hasBase {
-		challenger, _ = clearlyAhead(r.Places, base)
-	}
-	switch {
-	case challenger.CellSummary != nil:
-		first = challenger
-	case len(rest) == 0 && len(leaders) == 2:
-		return headline{text: fmt.Sprintf("The data cannot separate %s and %s%s", first.Impl, leaders[1].Impl, at)}
-	case len(rest) == 0:
-		return headline{text: "No implementation is clearly " + superlative(r) + at}
-	case hasBase && len(leaders) > 1:
-		return headline{text: "Nothing drawn here clearly beats " + base.Impl + at}
-	default:
-		base = rest[0]
-	}
-	h := headline{text: describeMargin(r, first, base) + at + s.caveat(first.CellSummary), names: []string{first.Impl}}
-	switch {
-	case len(leaders) == 1:
-		h.detail = first.Impl + " is clearly the " + superlative(r) + "."
-	case slices.Contains(results.Names(leaders), first.Impl):
-		h.detail = first.Impl + " ties for " + superlative(r) + " with " + units.Plural(len(leaders)-1, "other") + "."
-	}
-	dropIns := slices.DeleteFunc(slices.Clone(r.Places), func(p results.Place) bool { return p.Fit != results.DropIn })
-	if first.Fit == results.DropIn || base.Fit != results.DropIn || len(dropIns) < 2 {
-		return h
-	}
-	best, found := clearlyAhead(dropIns, base)
-	if !found {
-		h.detail += " No drop-in lock here clearly beats " + base.Impl + "."
-		return h
-	}
-	h.detail += " Of drop-in locks, " + describeMargin(r, best, base) + s.caveat(best.CellSummary) + "."
-	h.names = append(h.names, best.Impl)
-	return h
 }
 
 // describeContests names those that win most often.
@@ -173,11 +176,12 @@ func scalingHeadline(cells []*results.CellSummary) string {
 			continue
 		}
 		from, to := slices.MinFunc(line, func(a, b *results.CellSummary) int { return a.Procs - b.Procs }), atMostProcs(line)[0]
-		if from == to || min(from.OpsPerSec.Confidence, to.OpsPerSec.Confidence) < sureEnough || from.OpsPerSec.Median == 0 {
+		if from == to || min(from.OpsPerSec.Confidence, to.OpsPerSec.Confidence) < sureEnough || min(from.OpsPerSec.Median, to.OpsPerSec.Median) == 0 {
 			continue
 		}
 		lines++
-		text = fmt.Sprintf("%s is %s as fast at GOMAXPROCS %d as at %d", from.Subject(), units.Times(to.OpsPerSec.Median/from.OpsPerSec.Median), to.Procs, from.Procs)
+		ratio := units.Ratio(to.OpsPerSec.Median/from.OpsPerSec.Median, units.Speed, fmt.Sprint("at ", from.Procs))
+		text = fmt.Sprintf("At GOMAXPROCS %d, %s is %s", to.Procs, from.Subject(), ratio)
 		switch {
 		case clearlyAbove(to.OpsPerSec, from.OpsPerSec):
 			gains++
@@ -206,28 +210,54 @@ func (s *source) mainScenario() []*results.CellSummary {
 	return slices.DeleteFunc(cells, (*results.CellSummary).IsControl)
 }
 
+// percentilesOf returns the pooled percentiles of which a metric is the p99, if it is one.
+func percentilesOf(c *results.CellSummary, metric results.Metric) results.Percentiles {
+	switch metric.Name {
+	case results.LatencyP99.Name:
+		return c.MainLatency()
+	case results.WaitP99.Name:
+		return c.Wait.All
+	}
+	return results.Percentiles{}
+}
+
+// tableFigure returns a metric as the cell's table gives it. The cell must have an interval for it.
+func tableFigure(c *results.CellSummary, metric results.Metric) float64 {
+	if pooled := percentilesOf(c, metric).P99; pooled != nil && c.Load == nil {
+		return *pooled
+	}
+	return c.Intervals[metric.Name].Median
+}
+
 // leastHeadline says whose metric is lowest in the main scenario, going by the intervals.
 func (s *source) leastHeadline(metric results.Metric) headline {
-	of := func(c *results.CellSummary) *results.Estimate { return c.Intervals[metric.Name] }
-	cells := slices.DeleteFunc(s.mainScenario(), func(c *results.CellSummary) bool { return of(c) == nil || of(c).Confidence < sureEnough })
+	interval := func(c *results.CellSummary) *results.Estimate { return c.Intervals[metric.Name] }
+	figure := func(c *results.CellSummary) float64 { return tableFigure(c, metric) }
+	cells := slices.DeleteFunc(s.mainScenario(), func(c *results.CellSummary) bool { return interval(c) == nil || interval(c).Confidence < sureEnough })
 	if len(cells) == 0 {
 		return headline{}
 	}
-	slices.SortStableFunc(cells, func(a, b *results.CellSummary) int { return cmp.Compare(of(a).Median, of(b).Median) })
-	best, rival, at := cells[0], cells[len(cells)-1], s.at(cells[0])
-	base := slices.IndexFunc(cells, func(c *results.CellSummary) bool { return c.Impl == reference(cells) })
-	if base > 0 {
+	slices.SortStableFunc(cells, func(a, b *results.CellSummary) int { return cmp.Compare(figure(a), figure(b)) })
+	rival, at := cells[len(cells)-1], s.at(cells[0])
+	if len(cells) == 1 {
+		return headline{text: fmt.Sprintf("%s has a %s of %s%s", rival.Impl, metric.Label, metric.Format(figure(rival)), at)}
+	}
+	if base := slices.IndexFunc(cells, func(c *results.CellSummary) bool { return c.Impl == results.Baseline(cells) }); base > 0 {
 		rival = cells[base]
 	}
-	if sure := slices.IndexFunc(cells, func(c *results.CellSummary) bool { return clearlyAbove(of(rival), of(c)) }); sure >= 0 {
-		best = cells[sure]
+	sure := slices.IndexFunc(cells, func(c *results.CellSummary) bool {
+		return figure(c) < figure(rival) && clearlyAbove(interval(rival), interval(c))
+	})
+	if sure < 0 {
+		return headline{text: fmt.Sprintf("No measured %s is clearly lower than the %s of %s%s", metric.Label, metric.Format(figure(rival)), rival.Impl, at)}
 	}
-	switch {
-	case best == rival:
-		return headline{text: fmt.Sprintf("%s has a %s of %s%s", best.Impl, metric.Label, metric.Format(of(best).Median), at)}
-	case !clearlyAbove(of(rival), of(best)):
-		return headline{text: fmt.Sprintf("No measured %s is clearly lower than the %s of %s%s", metric.Label, metric.Format(of(rival).Median), rival.Impl, at)}
+	best := cells[sure]
+	h := headline{names: []string{best.Impl, rival.Impl}}
+	h.text = fmt.Sprintf("%s has a %s of %s%s, against %s for %s%s",
+		best.Impl, metric.Label, metric.Format(figure(best)), at, metric.Format(figure(rival)), rival.Impl, s.caveat(best))
+	own, other := percentilesOf(best, metric).P999, percentilesOf(rival, metric).P999
+	if own != nil && other != nil && min(*own, *other) > 0 {
+		h.detail = fmt.Sprintf("Its p99.9 is %s: %s against %s.", units.Ratio(*own / *other, units.Size, ""), units.Nanos(*own), units.Nanos(*other))
 	}
-	return headline{fmt.Sprintf("%s has a %s of %s%s, against %s for %s%s", best.Impl, metric.Label, metric.Format(of(best).Median), at,
-		metric.Format(of(rival).Median), rival.Impl, s.caveat(best)), "", []string{best.Impl, rival.Impl}}
+	return h
 }

@@ -33,16 +33,6 @@ func byLeast(metric results.Metric) merit {
 	}
 }
 
-// reference returns the implementation with which the others in cells are compared, or "".
-func reference(cells []*results.CellSummary) string {
-	for _, impl := range []string{results.Original, "mutex", "map-mutex", "queue-chan", "pool-goroutine", "barrier-waitgroup"} {
-		if slices.ContainsFunc(cells, func(c *results.CellSummary) bool { return c.Impl == impl }) {
-			return impl
-		}
-	}
-	return ""
-}
-
 // atMostProcs keeps the cells of the highest GOMAXPROCS that is not oversubscribed, where a lock matters most.
 func atMostProcs(cells []*results.CellSummary) []*results.CellSummary {
 	rank := func(c *results.CellSummary) int {
@@ -63,7 +53,7 @@ func atMostProcs(cells []*results.CellSummary) []*results.CellSummary {
 // the reference, those that the figure names in its title, and the leaders.
 func (s *source) light(nameOf func(*results.CellSummary) string, good merit, named ...string) {
 	cells := slices.DeleteFunc(slices.Clone(s.cells), func(c *results.CellSummary) bool { return s.highlighted != nil && !s.highlighted(c.Cell) })
-	lit, base := distinct(cells, nameOf), cmp.Or(s.RelativeTo, reference(s.cells))
+	lit, base := distinct(cells, nameOf), cmp.Or(s.RelativeTo, results.Baseline(s.cells))
 	if s.highlighted == nil && len(lit) > fewSeries {
 		named = slices.DeleteFunc(append([]string{base}, named...), func(name string) bool { return !slices.Contains(lit, name) })
 		lit = distinct(append(named, leaders(cells, nameOf, good)...), func(name string) string { return name })

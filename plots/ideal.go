@@ -23,7 +23,7 @@ func (s *source) idealScaling(facet facet, x string, values []string) (ideal ide
 		return ideal
 	}
 	first := slices.DeleteFunc(slices.Clone(facet.cells), func(c *results.CellSummary) bool { return c.Value(x) != values[0] })
-	from, base := first[0], reference(first)
+	from, base := first[0], results.Baseline(first)
 	for _, cell := range first {
 		if cell.Impl == base || base == "" && cell.OpsPerSec.Median > from.OpsPerSec.Median {
 			from = cell

@@ -62,7 +62,7 @@ func latencyFigure(s *source) (*Figure, error) {
 	s.light(implOf, byLeast(metric), h.names...)
 	f.finding = h
 	if h.text != "" {
-		f.caption = append(f.caption, "The title's figures are of reads and writes together, in the median trial.")
+		f.caption = append(f.caption, "The title's figures are of reads and writes together, as in the table.")
 	}
 	paired := true
 	var uneven []*results.CellSummary

@@ -61,18 +61,12 @@ func loadFigure(s *source) (*Figure, error) {
 	return f, nil
 }
 
-// loadHeadline gives the highest rate that met an SLO, or else who has the lowest p99 at the highest rate at which two kept up.
+// loadHeadline gives the highest rate that met an SLO, or else the lock to use.
 func (s *source) loadHeadline() headline {
 	if s.summary.Run.Plan.SLO != nil {
 		return s.sloHeadline()
 	}
-	contests := rankings(s.summary, slices.DeleteFunc(atMostProcs(s.cells), func(c *results.CellSummary) bool { return c.Load == nil || c.Load.Saturated }))
-	if len(contests) == 0 {
-		return headline{}
-	}
-	return s.describeContest(slices.MaxFunc(contests, func(a, b results.Ranking) int {
-		return cmp.Compare(a.Cell().Load.OfferedPerSec, b.Cell().Load.OfferedPerSec)
-	}))
+	return s.decisionHeadline(slices.DeleteFunc(slices.Clone(s.cells), func(c *results.CellSummary) bool { return c.Load == nil }))
 }
 
 // sloHeadline is of the first scenario in which any met it.

@@ -30,7 +30,7 @@ func TestNoHintIsACommandThatCannotRun(t *testing.T) {
 		{"rendezvous", "load", "", "can have none"}, {"rendezvous", "throughput", "rate", "can have none"}, {"map", "throughput", "stripes", `unknown parameter "stripes"`},
 		{"queue", "throughput", "read-ratio", `unknown parameter "read-ratio"`},
 	} {
-		run := contest(1, mutex).Run
+		run := contest(1, lock{name: "mutex", ops: 1000}).Run
 		for i, trial := range run.Trials {
 			run.Trials[i].Cell = trial.Cell.With("kind", c.workloadKind)
 		}
@@ -68,10 +68,10 @@ func TestATryBesideALockRunSpeaksOnlyForItself(t *testing.T) {
 			return c.With("kind", "benchmark")
 		},
 	})
-	if got := recommendations(summary); len(got) != 2 || !strings.HasPrefix(got[0], "Nothing is worth changing") || !strings.Contains(got[1], "use spin") {
+	if got := recommendations(summary); len(got) != 2 || !strings.HasPrefix(got[0], "Nothing is worth changing") || !strings.Contains(got[1], "Use spin") {
 		t.Errorf("it recommends %q", got)
 	}
-	if f := must.Get(New("bar", summary, Options{})); !strings.HasPrefix(f.title, "spin is") {
+	if f := must.Get(New("bar", summary, Options{})); !strings.HasPrefix(f.title, "Use spin") {
 		t.Errorf("the title is %q", f.title)
 	}
 	for kind, want := range map[string]string{"winner": "in 2 of 4 scenarios", "fairness": "", "tradeoff": ""} {

@@ -173,21 +173,3 @@ func TestReport(t *testing.T) {
 		}
 	}
 }
-
-func TestTheWinnersPriceIsToldOrLeftOpen(t *testing.T) {
-	for want, winner := range map[string]struct{ p99, cpu, spread float64 }{
-		"first pays for it in p99 latency (140 µs against 100 µs for second) and CPU per operation": {140e3, 1.19, 0},
-		"cannot say whether first pays for it in p99 latency.":                                      {80e3, 1, 20e3},
-		"first is within 5% of the best in p99 latency, longest stall, fairness and CPU":            {100e3, 1, 0},
-	} {
-		summary := sweep(twoHolds[:1], 100, func(t *results.Trial) {
-			t.LatencyP99, t.CPU = new(100e3), time.Duration(t.Ops*1000)
-			if t.Cell.Impl == "first" {
-				t.LatencyP99, t.CPU = new(winner.p99+winner.spread*float64(t.Ops%10)), time.Duration(float64(t.CPU)*winner.cpu)
-			}
-		})
-		if got := findings(summary)[0]; !strings.Contains(got, want) {
-			t.Errorf("got %q, want %q", got, want)
-		}
-	}
-}

@@ -21,8 +21,20 @@ import (
 type lock struct {
 	name           string
 	ops, p99, cpu  float64
+	p999           float64 // the p99 if it is 0
 	starves, fails bool
 	erratic        bool // its trials lie far apart
+}
+
+func (l lock) latencies() (times results.ByAccess[results.Histogram]) {
+	if l.p99 == 0 {
+		return times
+	}
+	h := results.NewHDR()
+	must.Do(h.RecordValues(int64(l.p99), 9950))
+	must.Do(h.RecordValues(int64(max(l.p99, l.p999)), 50))
+	times.Write = must.Get(new(results.Encoder).Encode(h))
+	return times
 }
 
 func contest(trials int, locks ...lock) *results.Summary {
@@ -37,6 +49,7 @@ func contest(trials int, locks ...lock) *results.Summary {
 					Cell: results.Cell{Impl: l.name, Workload: "w", Procs: procs + 1, Workers: 2}, Round: round, Status: results.OK, Window: time.Second,
 					CPU: time.Duration(ops * l.cpu), Measure: results.Measure{Ops: uint64(ops * noise), LatencyP99: new(l.p99 * noise), MaxStall: time.Millisecond},
 				}
+				trial.Latency = l.latencies()
 				if l.erratic {
 					trial.Ops = trial.Ops * uint64(1+round%3*2) / 3
 				}
@@ -61,15 +74,15 @@ func TestTitlesSayOnlyWhatTheDataShow(t *testing.T) {
 		kind, want string
 		summary    *results.Summary
 	}{
-		{"throughput", "spin is 2.00× as fast as mutex at GOMAXPROCS 2|", contest(9, mutex, fast)},
-		{"bar", "The data cannot separate spin and mutex at GOMAXPROCS 2|", contest(9, mutex, alike)},
-		{"throughput", "Throughput across GOMAXPROCS|No winner can be named", contest(2, mutex, fast)},
-		{"throughput", "but starves a worker|", contest(9, mutex, lock{name: "spin", ops: 2000, starves: true})},
-		{"throughput", "split by key|Throughput across GOMAXPROCS. cas is clearly the fastest. No drop-in lock here clearly beats mutex.", contest(9, mutex, alike, lock{name: "cas", ops: 3000})},
-		{"throughput", "spin is 2.00× as fast at GOMAXPROCS 2 as at 1|", contest(9, fast)},
-		{"throughput", "spin is 2.00× as fast at GOMAXPROCS 2 as at 1|", contest(9, fast, lock{name: "noop", ops: 9000})},
-		{"throughput", "rwmutex is 1.50× as fast as mutex", contest(9, mutex, lock{name: "rwmutex", ops: 1500}, lock{name: "spin", ops: 1600, erratic: true})},
-		{"throughput", "but failed in another cell|", contest(9, mutex, lock{name: "spin", ops: 2000, fails: true})},
+		{"throughput", "Use spin at GOMAXPROCS 2: it is 2.00× as fast as mutex|", contest(9, mutex, fast)},
+		{"bar", "Keep mutex at GOMAXPROCS 2: nothing is clearly worth a change|", contest(9, mutex, alike)},
+		{"throughput", "Throughput across GOMAXPROCS|No advice: it takes 4 trials", contest(2, mutex, fast)},
+		{"throughput", "spin is 2.00× as fast as mutex, but it starved a worker", contest(9, mutex, lock{name: "spin", ops: 2000, starves: true})},
+		{"throughput", "no drop-in lock is clearly worth a change|Throughput across GOMAXPROCS. cas is 3.00× as fast as mutex, if", contest(9, mutex, alike, lock{name: "cas", ops: 3000})},
+		{"throughput", "At GOMAXPROCS 2, spin is 2.00× as fast as at 1|", contest(9, fast)},
+		{"throughput", "At GOMAXPROCS 2, spin is 2.00× as fast as at 1|", contest(9, fast, lock{name: "noop", ops: 9000})},
+		{"throughput", "Use rwmutex at GOMAXPROCS 2: it is 1.50× as fast as mutex", contest(9, mutex, lock{name: "rwmutex", ops: 1500}, lock{name: "spin", ops: 1600, erratic: true})},
+		{"throughput", "but it failed in another cell", contest(9, mutex, lock{name: "spin", ops: 2000, fails: true})},
 		{"tradeoff", "spin is best in both throughput and p99 latency", contest(9, mutex, fast)},
 		{"fairness", "spin starved a worker|", contest(9, mutex, lock{name: "spin", ops: 2000, starves: true})},
 	} {
@@ -78,7 +91,7 @@ func TestTitlesSayOnlyWhatTheDataShow(t *testing.T) {
 			t.Errorf("%s: got %q, want %q", c.kind, got, c.want)
 		}
 	}
-	if f := must.Get(New("bar", contest(9, mutex, fast), Options{Title: "Mine"})); f.title != "Mine" || !strings.HasPrefix(f.subtitle, "spin is 2.00×") {
+	if f := must.Get(New("bar", contest(9, mutex, fast), Options{Title: "Mine"})); f.title != "Mine" || !strings.HasPrefix(f.subtitle, "Use spin") {
 		t.Errorf("with a title: %q, %q", f.title, f.subtitle)
 	}
 }
@@ -86,8 +99,8 @@ func TestTitlesSayOnlyWhatTheDataShow(t *testing.T) {
 func TestANoisyLeaderHidesNoClearGainOverMutex(t *testing.T) {
 	summary := contest(9, mutex, lock{name: "rwmutex", ops: 1500}, lock{name: "spin", ops: 1600, erratic: true}, lock{name: "cas", ops: 9000})
 	f := must.Get(New("throughput", summary, Options{}))
-	if verdict := results.Rankings(summary.Cells)[1].Verdict(); strings.Contains(verdict, "No drop-in") || !strings.Contains(f.subtitle, "rwmutex is 1.50×") {
-		t.Errorf("the table says %q, and the figure %q", verdict, f.subtitle)
+	if verdict := results.Rankings(summary.Cells)[1].Verdict(); !strings.Contains(verdict, "Use rwmutex") || !strings.HasPrefix(f.title, "Use rwmutex") {
+		t.Errorf("the table says %q, and the figure %q", verdict, f.title)
 	}
 }
 
@@ -160,26 +173,6 @@ func TestLabelsKeepTheirOrderAndDistance(t *testing.T) {
 	}
 	if apart := []vg.Length{90, 50, 10}; !slices.Equal(spread(apart, 10, 0, 100), apart) {
 		t.Error("labels with room were moved")
-	}
-}
-
-func TestTheRecommendationWeighsTailAndCPU(t *testing.T) {
-	good := lock{name: "aqs-nonfair", ops: 1500, p99: 10e3, cpu: 500}
-	for want, summary := range map[string]*results.Summary{
-		"use aqs-nonfair. It is 1.50× as fast as mutex, with no clear change in p99 latency, no clear change in longest stall and 0.50× the CPU": contest(9, mutex, good),
-		"spin is 2.00× as fast as aqs-nonfair, but its CPU per operation is 2.00× that of mutex":                                                 contest(9, mutex, good, lock{name: "spin", ops: 3000, p99: 10e3, cpu: 2000}),
-		"keep mutex. No drop-in replacement here is clearly better on the whole. spin is 3.00× as fast as mutex, but its p99 latency is":         contest(9, mutex, lock{name: "spin", ops: 3000, p99: 100e3, cpu: 100}),
-		"keep mutex. No drop-in replacement here is clearly better on the whole. spin is 3.00× as fast as mutex, but it starved a worker":        contest(9, mutex, lock{name: "spin", ops: 3000, starves: true}),
-		"cas is 3.00× as fast as mutex, if the data can be split by key":                                                                         contest(9, mutex, lock{name: "cas", ops: 3000}),
-		"If the tail matters most, aqs-fair has 0.10× the p99 latency":                                                                           contest(9, mutex, lock{name: "aqs-fair", ops: 500, p99: 955, cpu: 1000}),
-		"use aqs-nonfair. It is 3.00× as fast as spin":                                                                                           contest(9, good, lock{name: "spin", ops: 500, p99: 10e3, cpu: 1000}),
-		"That holds if the data can be split by key: this run has no sound drop-in lock. spin starved a worker.":                                 contest(9, lock{name: "cas", ops: 3000}, lock{name: "spin", ops: 1000, starves: true}),
-		"aqs-nonfair failed; see the findings":                                                                                                   contest(9, mutex, lock{name: "aqs-nonfair", ops: 3000, fails: true}),
-		"no recommendation, since that takes":                                                                                                    contest(2, mutex, good),
-	} {
-		if got := recommendations(summary); len(got) != 1 || !strings.Contains(got[0], want) {
-			t.Errorf("got %q, want %q", got, want)
-		}
 	}
 }
 

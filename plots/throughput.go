@@ -44,22 +44,22 @@ func (s *source) newThroughputFigure(subject string) *Figure {
 	return &Figure{subject: subject, caption: []string{"Medians with " + describeIntervals(s.cells) + "."}}
 }
 
-// headThroughput takes f's finding from some of the cells, and chooses its colours.
-func (s *source) headThroughput(f *Figure, nameOf func(*results.CellSummary) string, judged []*results.CellSummary) {
+// headThroughput gives f its finding, and chooses its colours.
+func (s *source) headThroughput(f *Figure, nameOf func(*results.CellSummary) string) {
 	var h headline
 	switch {
 	case slices.ContainsFunc(s.cells, func(c *results.CellSummary) bool { return c.Load != nil }): // whose throughput is what was offered
 	case len(distinct(slices.DeleteFunc(slices.Clone(s.cells), (*results.CellSummary).IsControl), implOf)) <= 1:
 		h.text = scalingHeadline(s.cells)
 	default:
-		h = s.contestHeadline(judged)
+		h = s.decisionHeadline(slices.Concat(s.cells, s.failed))
 	}
 	f.finding = h
 	s.light(nameOf, byThroughput, h.names...)
 }
 
 func throughputFigure(s *source) (*Figure, error) {
-	x, judged := cmp.Or(s.X, "procs"), atMostProcs(s.cells)
+	x := cmp.Or(s.X, "procs")
 	if x == "procs" && len(axisValues(s.cells, x)) == 1 {
 		return barFigure(s)
 	}
@@ -73,7 +73,7 @@ func throughputFigure(s *source) (*Figure, error) {
 		return nil, err
 	}
 	nameOf := seriesNames(s.cells, x)
-	s.headThroughput(f, nameOf, judged)
+	s.headThroughput(f, nameOf)
 	for _, facet := range facets(cells, x) {
 		if values := axisValues(facet.cells, x); len(values) > 1 {
 			f.panels = append(f.panels, s.throughputLines(facet, x, values, nameOf))

@@ -50,7 +50,7 @@ func (s *source) tradeoffHeadline(metric results.Metric) headline {
 	cheapest, fastest := front[0], front[len(front)-1]
 	h := headline{names: []string{fastest.cell.Impl, cheapest.cell.Impl}}
 	if len(trades) < len(s.mainScenario()) {
-		h.detail = "That is of those that are drawn."
+		h.detail = ofThoseDrawn
 	}
 	switch at := s.at(fastest.cell); {
 	case len(front) == 1:

@@ -71,7 +71,7 @@ func (s *source) describeSquare(ranking results.Ranking) (sq square) {
 		sq.lines = append([]string{"tie"}, names...)
 	case len(rest) == 0:
 		sq.lines = []string{names[0], "alone"}
-	case isIdle(rest[0]):
+	case rest[0].OpsPerSec.Median == 0:
 		sq.winner = new(s.palette.style(leaders[0].Impl))
 		sq.lines = []string{names[0], "the rest", "finished nothing"}
 	default:
@@ -96,10 +96,9 @@ func winnerFigure(s *source) (*Figure, error) {
 	if slices.ContainsFunc(s.cells, func(c *results.CellSummary) bool { return c.Load != nil }) {
 		f.caption = append(f.caption, "In an open loop the lowest p99 latency wins.")
 	}
-	var contests []results.Ranking
-	contestOf := map[string]results.Ranking{}
-	for _, scenario := range standings(s.summary, s.cells) {
-		contests, contestOf[scenario.Cell().Scenario()] = append(contests, scenario.Ranking), scenario.Ranking
+	contests, contestOf := standings(s.summary, s.cells), map[string]results.Ranking{}
+	for _, contest := range contests {
+		contestOf[contest.Cell().Scenario()] = contest
 	}
 	f.finding = s.describeContests(contests)
 	s.lightWinners(contests)

@@ -1,12 +1,8 @@
 package results
 
-import (
-	"slices"
+import "slices"
 
-	"github.com/lockbench/lockbench/results/internal/verdict"
-)
-
-// Advice is what a trial of other locks in a user's benchmarks comes to.
+// Advice is what a trial of other locks in a user's benchmarks comes to: its [Decision], as a summary prints it.
 type Advice struct {
 	// Impl is the lock to adopt, or "" if there is none.
 	Impl string `json:"impl"`
@@ -15,40 +11,23 @@ type Advice struct {
 	Text  string  `json:"text"`
 }
 
-// swaps are best first. There are none without the original's figures.
-func (r Ranking) swaps(varying []string) (swaps []verdict.Swap) {
-	original, measured := r.Find(Original)
-	for _, p := range r.Places {
-		if !measured || !p.IsSwapped() {
-			continue
-		}
-		swap := verdict.Swap{Standing: p.standing, Name: p.Impl, Where: p.Describe(varying), Ratio: r.Advantage(p, original), Clear: !p.TiedWith(original)}
-		if p.CPUPerOp != nil && original.CPUPerOp != nil {
-			swap.CPURatio = *p.CPUPerOp / *original.CPUPerOp
-		}
-		swaps = append(swaps, swap)
-	}
-	return swaps
-}
-
 // compareWithOriginals sets each swapped cell's ratio, and the advice.
 func (s *Summary) compareWithOriginals() {
 	if !slices.ContainsFunc(s.Cells, func(c *CellSummary) bool { return c.IsSwapped() }) {
 		return
 	}
-	var swaps []verdict.Swap
-	broken, varying := map[string]bool{}, Varying(CellsOf(s.Cells))
-	for _, ranking := range Rankings(s.Cells) {
-		for _, swap := range ranking.swaps(varying) {
-			place, _ := ranking.Find(swap.Name)
-			place.VsOriginal, swaps = new(swap.Ratio), append(swaps, swap)
-		}
-		if _, sound := ranking.Find(Original); sound {
-			for _, cell := range ranking.Unranked {
-				broken[cell.Impl] = true
+	benchmarks := slices.DeleteFunc(slices.Clone(s.Cells), func(c *CellSummary) bool { return !c.IsBenchmark() })
+	for _, r := range Rankings(benchmarks) {
+		original, measured := r.Find(Original)
+		for _, p := range r.Places {
+			if measured && p.IsSwapped() {
+				p.VsOriginal = new(r.Advantage(p, original))
 			}
 		}
 	}
-	swaps = slices.DeleteFunc(swaps, func(s verdict.Swap) bool { return broken[s.Name] })
-	s.Advice = new(Advice(verdict.Advise(GroupBy(swaps, func(s verdict.Swap) string { return s.Name }))))
+	d := s.Decide(benchmarks)[0]
+	s.Advice = &Advice{Text: d.String()}
+	if lead := d.verdict.Lead; lead != nil && lead.Other.Name == Original {
+		s.Advice.Impl, s.Advice.Ratio = d.Impl, lead.Advantage()
+	}
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/lockbench/lockbench/results/internal/choice"
 )
 
 // A Summary is a run reduced to figures. It is what --format json prints.
@@ -59,8 +61,9 @@ type CellSummary struct {
 	// VsOriginal is the throughput of a Go benchmark with another lock, as a multiple of its own.
 	VsOriginal *float64 `json:"vs_original,omitempty"`
 
-	source   int     // of the first trial
-	slowdown float64 // of hold and think work, against its calibration
+	source   int         // of the first trial
+	slowdown float64     // of hold and think work, against its calibration
+	flaw     choice.Flaw // the worst of its implementation, anywhere in the workload
 }
 
 // A BackgroundSummary is the work of the goroutines that only compute.
@@ -102,6 +105,7 @@ func Summarize(run *Run) (*Summary, error) {
 		return nil, err
 	}
 	s.SLO = s.sloResults()
+	s.spreadFlaws()
 	s.compareWithOriginals()
 	s.Warnings = s.warnings()
 	return s, nil

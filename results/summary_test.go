@@ -112,7 +112,7 @@ func TestOnlyWhatTheDataSeparateIsRanked(t *testing.T) {
 		"No winner: it takes 4 trials to rank 2, so raise --trials.": {"a": {500, 500, 500}, "mutex": slow},
 		"No winner: the data cannot separate a and b.":               {"a": {1011, 1012, 1013, 1014}, "b": {1001, 1002, 1003, 1004}},
 	} {
-		if got := rankScenario(must.Get(Summarize(runOf(throughputs))).Cells).Verdict(); got != want {
+		if got := rankScenario(must.Get(Summarize(runOf(throughputs))).Cells).describeRanks(); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}

@@ -3,6 +3,7 @@ package results
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -220,9 +221,7 @@ func (r Ranking) notes() (notes []string) {
 			states = append(states, cell.Impl+": "+strings.Join(cell.States, " → "))
 		}
 	}
-	if verdict := r.Verdict(); verdict != "" {
-		notes = append(notes, verdict)
-	}
+	notes = slices.DeleteFunc([]string{r.describeRanks(), r.describeDecision()}, func(note string) bool { return note == "" })
 	if len(saturated) > 0 {
 		notes = append(notes, "Could not keep up, so latency grows with --duration: "+strings.Join(saturated, ", ")+".")
 	}

@@ -9,22 +9,44 @@ import (
 	"github.com/lockbench/lockbench/results/internal/verdict"
 )
 
-// Verdict says who won, and what a reader must know before acting on that. It
-// is empty if there was no contest and nobody starved.
-func (r Ranking) Verdict() string {
+// Verdict says who won, what a reader must know before acting on that, and which
+// implementation to use. It is empty if there was no contest and nobody starved.
+func (r Ranking) Verdict() string { return joinSentences(r.describeRanks(), r.describeDecision()) }
+
+// describeDecision words the decision for this scenario alone.
+func (r Ranking) describeDecision() string {
+	if !r.hasRivals() {
+		return ""
+	}
+	d := decide([]Ranking{r})
+	if d.Impl == "" && !r.Cell().IsBenchmark() { // describeRanks and the table's other notes say why
+		return ""
+	}
+	sentences := append([]string{d.Headline(" here") + "."}, d.verdict.Reasons()...)
+	if !r.Cell().IsBenchmark() { // whose costs the advice gives
+		sentences = append(sentences, d.verdict.Costs())
+	}
+	return joinSentences(sentences...)
+}
+
+func (r Ranking) describeRanks() string {
 	if r.Cell().IsBenchmark() {
-		return verdict.DescribeSwaps(r.swaps(nil))
+		return ""
 	}
 	contest := verdict.Contest{Metric: r.Metric.Label, HigherIsBetter: r.Metric.HigherIsBetter, Starvation: []string{r.describeStarvation(), r.describeDoubt()}}
 	for _, p := range r.Places {
 		contest.Entrants = append(contest.Entrants, verdict.Entrant{
 			Standing: p.standing, Name: p.Impl, Score: p.Score + r.Metric.Floor, Starved: p.Starved, Idle: p.OpsPerSec.Median == 0,
 			DropIn: p.Fit == DropIn, SplitByKey: p.Fit == SplitByKey, Adapted: p.Fit == Adapted,
-			UnderClock: !r.Metric.HigherIsBetter && p.resolution > 0 && p.Score <= p.resolution,
+			UnderClock: r.isUnderClock(p),
 		})
 	}
-	sentences := append(contest.Sentences(), r.describeUnranked())
-	return strings.Join(slices.DeleteFunc(sentences, func(s string) bool { return s == "" }), " ")
+	return joinSentences(append(contest.Sentences(), r.describeUnranked())...)
+}
+
+// isUnderClock reports whether p's score only bounds a time that is too short to measure.
+func (r Ranking) isUnderClock(p Place) bool {
+	return !r.Metric.HigherIsBetter && p.resolution > 0 && p.Score <= p.resolution
 }
 
 func (r Ranking) describeStarvation() string {

@@ -1,4 +1,4 @@
-// Package verdict puts into words who won, and what a reader must know before acting on that.
+// Package verdict puts ranks and decisions into words. It decides nothing.
 package verdict
 
 import (
@@ -41,19 +41,12 @@ func namesOf(entrants []Entrant) (names []string) {
 	return names
 }
 
-func (c Contest) advantage(a, b Entrant) float64 {
-	if c.HigherIsBetter {
-		return a.Score / b.Score
-	}
-	return b.Score / a.Score
-}
-
 // Sentences returns the verdict. Some of them may be empty.
 func (c Contest) Sentences() []string {
 	sentences, advised := []string{capitalizeNoWinner(c.contest())}, c
 	if c.leaderIs(func(p Entrant) bool { return p.SplitByKey || p.Adapted }) {
 		advised = c.among(func(p Entrant) bool { return p.DropIn })
-		sentences = append(sentences, c.describeFits(), advised.describeDropIns())
+		sentences = append(sentences, c.describeFits(), advised.describeAs("drop-in replacement for one lock", "the drop-in replacements for one lock"))
 	}
 	sentences = append(sentences, c.Starvation...)
 	if advised.decided() && !advised.leaderIs(func(p Entrant) bool { return !p.Starved }) {
@@ -85,14 +78,6 @@ func (c Contest) among(keep func(Entrant) bool) Contest {
 	return c
 }
 
-func (c Contest) describeDropIns() string {
-	at := slices.IndexFunc(c.Entrants, func(p Entrant) bool { return p.Name == "mutex" && !p.Starved })
-	if c.decided() && at >= 0 && !slices.ContainsFunc(c.Entrants[:at], func(p Entrant) bool { return !p.TiedWith(c.Entrants[at]) }) {
-		return "No drop-in replacement for one lock is clearly better than mutex."
-	}
-	return c.describeAs("drop-in replacement for one lock", "the drop-in replacements for one lock")
-}
-
 func (c Contest) describeAs(one, many string) string {
 	switch len(c.Entrants) {
 	case 0:
@@ -110,9 +95,9 @@ func (c Contest) contest() string {
 	}
 	leaders, rest := rank.Leaders(c.Entrants)
 	first := leaders[0]
-	best, better := "fastest", "as fast as"
+	best, quantity := "fastest", units.Speed
 	if !c.HigherIsBetter {
-		best, better = "lowest in "+c.Metric, "lower than"
+		best, quantity = "lowest in "+c.Metric, units.Size
 	}
 	switch {
 	case !first.CanBeRanked():
@@ -124,11 +109,11 @@ func (c Contest) contest() string {
 		if other.Idle {
 			return "ahead of " + other.Name + ", which finished nothing"
 		}
-		times := units.Times(c.advantage(first, other))
+		ratio := units.Ratio(first.Score/other.Score, quantity, other.Name)
 		if first.UnderClock {
-			times = "over " + times
+			return "over " + ratio
 		}
-		return fmt.Sprintf("%s %s %s", times, better, other.Name)
+		return ratio
 	}
 	margins := margin(rest[0])
 	if at := slices.IndexFunc(rest, func(p Entrant) bool { return p.Name == "mutex" }); at > 0 {
