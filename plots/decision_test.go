@@ -105,7 +105,7 @@ func TestAShortP99NeverHidesALongP999(t *testing.T) {
 		if got := recommendations(summary)[0]; !strings.Contains(got, c.want) || strings.Contains(got, c.unwanted) {
 			t.Errorf("got %q, want %q", got, c.want)
 		}
-		if f := must.Get(New("latency", summary, Options{})); !strings.Contains(f.subtitle, "Its p99.9 is") {
+		if f := must.Get(New("latency", summary, Options{})); !strings.Contains(f.subtitle, "The p99.9 of spin is") {
 			t.Errorf("the latency figure says %q, %q", f.title, f.subtitle)
 		}
 	}

@@ -257,7 +257,8 @@ func (s *source) leastHeadline(metric results.Metric) headline {
 		best.Impl, metric.Label, metric.Format(figure(best)), at, metric.Format(figure(rival)), rival.Impl, s.caveat(best))
 	own, other := percentilesOf(best, metric).P999, percentilesOf(rival, metric).P999
 	if own != nil && other != nil && min(*own, *other) > 0 {
-		h.detail = fmt.Sprintf("Its p99.9 is %s: %s against %s.", units.Ratio(*own / *other, units.Size, ""), units.Nanos(*own), units.Nanos(*other))
+		ratio := units.Ratio(*own / *other, units.Size, "")
+		h.detail = fmt.Sprintf("The p99.9 of %s is %s: %s against %s.", best.Impl, ratio, units.Nanos(*own), units.Nanos(*other))
 	}
 	return h
 }

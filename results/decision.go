@@ -96,7 +96,7 @@ func atMostProcs(rankings []Ranking) []Ranking {
 // decide judges some scenarios together.
 func decide(rankings []Ranking) Decision {
 	cell := rankings[0].Cell()
-	v := verdict.Decision{Program: cell.IsBenchmark(), OpenLoop: !rankings[0].Metric.HigherIsBetter}
+	v := verdict.Decision{Program: Baseline(rankings[0].cells()) == Original, OpenLoop: !rankings[0].Metric.HigherIsBetter}
 	contests := slices.DeleteFunc(slices.Clone(rankings), func(r Ranking) bool { return !r.isContest() })
 	ranked := len(contests)
 	contests = slices.DeleteFunc(contests, Ranking.isOverloaded)

@@ -67,7 +67,7 @@ func (d Decision) Reasons() (sentences []string) {
 		return nil
 	}
 	if d.Lead != nil && len(d.Scenarios) > 1 && !d.Lead.Tied() {
-		sentences = append(sentences, "It "+d.extremes(*d.Lead)+".")
+		sentences = append(sentences, d.Choice.Name+" "+d.extremes(*d.Lead)+".")
 	}
 	if d.Choice.Need != choice.Nothing {
 		sentences = append(sentences, "That holds "+conditions[d.Choice.Need]+": there is no sound drop-in lock here.")
