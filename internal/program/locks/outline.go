@@ -248,9 +248,12 @@ func (o *outliner) takersOf(fset *token.FileSet, file *source.File, declaration 
 		}
 		at := fset.Position(selector.Sel.Pos())
 		parent, _ := stack[len(stack)-1].(*ast.CallExpr)
-		call := recfile.Call{Line: at.Line, Later: parent == nil || parent.Fun != node, Read: strings.HasSuffix(selector.Sel.Name, "RLock"), Locks: o.locksOf(file.Info, selector)}
+		call := recfile.Call{Line: at.Line, Later: parent == nil || parent.Fun != node, Locks: o.locksOf(file.Info, selector)}
+		call.Read, call.Try = strings.HasSuffix(selector.Sel.Name, "RLock"), strings.HasPrefix(selector.Sel.Name, "Try")
 		if file.Package.Module != nil {
-			call.Section = describeSection(fset, o.sections.At(file, selector, stack))
+			section := o.sections.At(file, selector, stack)
+			call.Section = describeSection(fset, section)
+			call.Section.Releases = len(section.Releases) > 0 && !mayAwaitRelease(declaration, selector, slices.Max(section.Releases))
 		}
 		for _, outer := range stack {
 			if literal, ok := outer.(*ast.FuncLit); ok {
@@ -268,6 +271,18 @@ func (o *outliner) takersOf(fset *token.FileSet, file *source.File, declaration 
 		return true
 	})
 	return takers
+}
+
+// mayAwaitRelease reports whether a function takes a lock again before it releases it, as one does that
+// waits for a signal. The release that follows is then that of the second hold.
+func mayAwaitRelease(function ast.Decl, take *ast.SelectorExpr, release token.Pos) bool {
+	for node := range ast.Preorder(function) {
+		again, ok := node.(*ast.SelectorExpr)
+		if ok && again.Pos() > take.Pos() && again.Pos() < release && sections.Acquires(again.Sel) && types.ExprString(again.X) == types.ExprString(take.X) {
+			return true
+		}
+	}
+	return false
 }
 
 func describeSection(fset *token.FileSet, s sections.Section) *recfile.Section {

@@ -23,8 +23,8 @@ func sumsOf(sites []probe.Site) (sums []recfile.Benchmark) {
 
 // beginLap is called by package testing before each round of a benchmark.
 func (r *recorder) beginLap(name string) {
-	probe.Ignore(true)
-	defer probe.Ignore(false)
+	ignore(true)
+	defer ignore(false)
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	name, _, _ = strings.Cut(name, "/")

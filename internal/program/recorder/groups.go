@@ -82,8 +82,8 @@ func outermost(site *probe.Site) (pc uintptr) {
 
 // group returns one for each declaration, and for each lock that has none. Where the text does not say which
 // lock a line takes, as through an interface, its instances do: it joins the group that has most of them.
-func (n *namer) group(sites []probe.Site) (groups []*group) {
-	all := &grouping{groups: make([]*group, len(sites)), frames: make([]recfile.Frame, len(sites)), names: n}
+func (n *namer) group(sites []probe.Site) (groups []*group, all *grouping) {
+	all = &grouping{groups: make([]*group, len(sites)), frames: make([]recfile.Frame, len(sites)), names: n}
 	for i, declaration := range n.Locks {
 		groups = append(groups, &group{Declaration: declaration, index: i, all: all})
 	}
@@ -122,7 +122,7 @@ func (n *namer) group(sites []probe.Site) (groups []*group) {
 			owners[instance.Address] = cmp.Or(owners[instance.Address], g)
 		}
 	}
-	return groups
+	return groups, all
 }
 
 // ownersOf returns the groups of those instances that some unnamed sites have met.

@@ -41,6 +41,7 @@ func newNamer(source recfile.Source, expand func([]uintptr) []recfile.Frame) *na
 // A place is where a site is in the program's own terms.
 type place struct {
 	recfile.Frame
+	raw    recfile.Frame // as the runtime has it
 	origin recfile.Origin
 	// locks are indices of declarations, the best name first. The others are what that wraps.
 	locks    []int
@@ -66,7 +67,7 @@ func (n *namer) takerAt(f recfile.Frame) *recfile.Taker {
 func (n *namer) originOf(f recfile.Frame) recfile.Origin {
 	pkg := packageOf(f.Function)
 	switch root, _, _ := strings.Cut(pkg, "/"); {
-	case n.own[pkg]:
+	case n.own[pkg] || n.own[strings.TrimSuffix(pkg, "_test")]:
 		return ""
 	case strings.Contains(root, "."):
 		return recfile.Dependency
@@ -84,7 +85,7 @@ func (n *namer) placeOf(site *probe.Site) *place {
 	for _, f := range n.expand(site.Callers[:]) {
 		method := f.Function[strings.LastIndex(f.Function, ".")+1:]
 		unlocks := method == "Unlock" || method == "RUnlock"
-		p.Frame, p.origin, p.taker = n.shortened(f), n.originOf(f), n.takerAt(f)
+		p.Frame, p.raw, p.origin, p.taker = n.shortened(f), f, n.originOf(f), n.takerAt(f)
 		p.isRW, p.releases = p.isRW || strings.HasPrefix(f.Function, "sync.(*RWMutex)."), p.releases || unlocks
 		if p.taker != nil {
 			p.File, p.Function = p.taker.File, p.taker.Function

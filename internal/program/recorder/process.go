@@ -3,6 +3,7 @@ package recorder
 import (
 	"bytes"
 	"fmt"
+	"os"
 	"runtime/pprof"
 )
 
@@ -30,3 +31,30 @@ func cyclesPerSecond() (cycles int64) {
 	_, _ = fmt.Sscanf(text.String(), "--- contention:\ncycles/second=%d", &cycles)
 	return max(cycles, 1)
 }
+
+// A sighting is a goroutine as the runtime knows it.
+type sighting struct {
+	ID    uint64
+	State uintptr // the probe's or the tracker's
+	// Block is lock, channel, cond or waitgroup, if only another goroutine can end its wait.
+	Block  string
+	Leaked bool // no goroutine that can run is able to reach what it waits for, as findLeaks has found
+	Tests  bool // the tests cannot end without it
+	Stack  [32]uintptr
+}
+
+// seemsAsleep is a cheap look at whether every goroutine of the program is blocked, but for the caller.
+func seemsAsleep() bool { return false }
+
+// canBeWokenByC reports whether a program that is asleep may yet go on.
+func canBeWokenByC() bool { return true }
+
+// findLeaks sets Leaked for the next census, and takes it that some goroutines will never run.
+func findLeaks(func(id uint64) bool) {}
+
+// census stops the world, calls prepare, and returns the goroutines that are wanted, and the tests' leaked ones.
+// The program is asleep if all but the caller are blocked, and no timer is going to start another.
+func census(func(), func(state uintptr) bool) (seen []sighting, asleep bool) { return nil, false }
+
+// exitAtOnce does not call what was given to atExit.
+func exitAtOnce(status int) { os.Exit(status) }

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -16,6 +17,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/program/probe"
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
+	"github.com/lockbench/lockbench/internal/program/tracker"
 )
 
 type recorder struct {
@@ -26,9 +28,12 @@ type recorder struct {
 	started time.Time
 	began   int64 // by the probe's clock
 
-	names    *namer
-	activity activityMeter
-	laps     []lap
+	names          *namer
+	activity       activityMeter
+	laps           []lap
+	nester         nester
+	examiner       examiner
+	toldOfDeadlock bool
 	// opens are searched for again only if the sum of all counts, events, has changed.
 	opens         []probe.Open
 	events        uint64
@@ -38,8 +43,8 @@ type recorder struct {
 
 // Start begins to record. Its arguments are a recfile.Outline without its Source, and that, in JSON.
 func Start(outline, source string) {
-	probe.Ignore(true)
-	defer probe.Ignore(false)
+	ignore(true)
+	defer ignore(false)
 	r := &recorder{source: source, started: time.Now(), began: probe.Now(), activity: newActivityMeter()}
 	err := json.Unmarshal([]byte(outline), &r.outline)
 	if err != nil {
@@ -49,16 +54,24 @@ func Start(outline, source string) {
 	if r.path == "" {
 		return
 	}
-	startProfiles(r.outline.Method)
-	atBenchmark(r.beginLap)
+	if r.outline.Method != recfile.Orders {
+		startProfiles(r.outline.Method)
+		atBenchmark(r.beginLap)
+	}
 	atExit(func(ending string) {
-		probe.Ignore(true)
+		ignore(true)
 		r.write(ending)
 	})
 	if r.isDiscreet() {
 		r.write("")
 	}
 	inBackground(r.keepWriting)
+}
+
+// ignore hides the calling goroutine's locks, or stops doing so.
+func ignore(ignored bool) {
+	probe.Ignore(ignored)
+	tracker.Ignore(ignored)
 }
 
 // choosePath also sees to it that a child that is this program again writes elsewhere.
@@ -112,7 +125,7 @@ func (r *recorder) isDiscreet() bool { return underRaceDetector || r.outline.Sub
 func (r *recorder) keepWriting() {
 	const first, usual, longest, restFactor = 25 * time.Millisecond, 400 * time.Millisecond, 900 * time.Millisecond, 200
 	const longestCount = 5 * time.Second // of testing.AllocsPerRun, which lowers GOMAXPROCS while it counts
-	probe.Ignore(true)
+	ignore(true)
 	for procs := runtime.GOMAXPROCS(0); r.isDiscreet(); {
 		time.Sleep(longest)
 		for start := time.Now(); runtime.GOMAXPROCS(0) < procs && time.Since(start) < longestCount; {
@@ -134,7 +147,8 @@ func (r *recorder) keepWriting() {
 	}
 }
 
-// write is the last if it has an ending.
+// write is the last if it has an ending. It ends a program that is stuck for good, as
+// Go itself would one that is asleep, were it not for the recorder's goroutine.
 func (r *recorder) write(ending string) (idle bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -143,7 +157,25 @@ func (r *recorder) write(ending string) (idle bool) {
 	}
 	r.ended = ending != ""
 	file := r.snapshot()
-	file.Ending, file.Complete = ending, r.ended
+	r.examiner.examine(r.ended)
+	hopeless := r.examiner.hopeless && !r.ended
+	if hopeless {
+		ending, r.ended = recfile.Stuck, true
+	}
+	file.Ending, file.Complete, file.Deadlocks = ending, r.ended, r.examiner.deadlocks
+	r.save(file)
+	if hopeless {
+		fmt.Fprintln(os.Stderr, "lockbench: the program is stuck for good, and ends here")
+		exitAtOnce(2)
+	}
+	if !r.ended && !r.toldOfDeadlock && slices.ContainsFunc(file.Deadlocks, func(d recfile.Deadlock) bool { return d.Certain }) {
+		r.toldOfDeadlock = true
+		fmt.Fprintf(os.Stderr, "lockbench: some goroutines have deadlocked, and the rest go on; the recording says where\n")
+	}
+	return r.idle
+}
+
+func (r *recorder) save(file recfile.File) {
 	text, err := json.Marshal(file)
 	draft := r.path + recfile.DraftSuffix
 	if err == nil {
@@ -156,7 +188,6 @@ func (r *recorder) write(ending string) (idle bool) {
 		r.warned = true
 		fmt.Fprintf(os.Stderr, "lockbench: cannot write the recording: %v; name another file in %s\n", err, recfile.PathVariable)
 	}
-	return r.idle
 }
 
 func (r *recorder) header() recfile.File {
@@ -175,7 +206,12 @@ func (r *recorder) snapshot() recfile.File {
 	if r.names == nil {
 		var source recfile.Source
 		_ = json.Unmarshal([]byte(r.source), &source) // lockbench wrote it
-		r.names = newNamer(source, framesOf)
+		r.names, r.nester.takes = newNamer(source, framesOf), map[tracker.Link]recfile.Take{}
+		subject := r.outline.Subject
+		r.examiner = examiner{names: r.names, tracked: r.outline.Method == recfile.Orders, ofTests: subject.Test+subject.Bench != ""}
+	}
+	if r.outline.Method == recfile.Orders {
+		return r.snapshotOfOrders()
 	}
 	sites, events := probe.Sites(), uint64(0)
 	for _, site := range sites {
@@ -191,7 +227,8 @@ func (r *recorder) snapshot() recfile.File {
 	file := r.header()
 	file.LongestTick, file.OtherWaits = probe.LongestTick(), r.names.otherWaits(readProfile(runtime.BlockProfile))
 	view := view{sites: sites, opens: r.opens, method: r.outline.Method, began: r.began, now: r.began + file.Elapsed}
-	for _, group := range chosen(r.names.group(sites), r.outline.Only) {
+	groups, _ := r.names.group(sites)
+	for _, group := range chosen(groups, r.outline.Only) {
 		lock := view.lockOf(group)
 		lock.Activity = r.activity.advance(group, sites)
 		if group.Origin != recfile.Standard {
@@ -201,5 +238,25 @@ func (r *recorder) snapshot() recfile.File {
 	}
 	file.Sources = r.names.sourcesOf(file.Locks)
 	r.activity.endInterval()
+	return file
+}
+
+func (r *recorder) snapshotOfOrders() recfile.File {
+	file, seen := r.header(), tracker.Take()
+	sites := asSites(seen.Sites)
+	groups, all := r.names.group(sites)
+	for _, g := range chosen(groups, nil) {
+		lock := recfile.Lock{Name: g.Name, Type: g.Type, Position: g.Position, Origin: g.Origin, Sites: []recfile.Site{}}
+		for _, number := range g.members {
+			site := recfile.Site{Frame: all.frames[number], Read: sites[number].Kind == probe.Read}
+			at := slices.IndexFunc(lock.Sites, func(other recfile.Site) bool { return other.Frame == site.Frame && other.Read == site.Read })
+			if at < 0 {
+				at, lock.Sites = len(lock.Sites), append(lock.Sites, site)
+			}
+			lock.Sites[at].Acquisitions += sites[number].Tries
+		}
+		file.Locks = append(file.Locks, lock)
+	}
+	file.Nesting = r.nester.nesting(seen, sites, all)
 	return file
 }

@@ -6,9 +6,9 @@ type edit struct{ file, at, becomes string }
 // expects is an edit that only checks what the probe relies on.
 func expects(file, at string) edit { return edit{file, at, "$0"} }
 
-// runtimeEdits give the probe a word in each goroutine and processor, and tell it of the scheduler, of benchmarks and of the end.
+// runtimeEdits give the probe a word in each goroutine and processor, and tell it of the scheduler, of tests, of leaks and of the end.
 var runtimeEdits = []edit{
-	{"runtime/runtime2.go", `(?s)(\ntype g struct \{.*?\n)\}`, "${1}lockbench uintptr }"},
+	{"runtime/runtime2.go", `(?s)(\ntype g struct \{.*?\n)\}`, "${1}lockbench, lockbenchTracked uintptr; lockbenchFate uint8 }"},
 	{"runtime/runtime2.go", `\ntype p struct \{`, "$0 lockbench uintptr;"},
 	{"runtime/proc.go", `(?s)(\nfunc casgstatus\(gp \*g, oldval, newval uint32\) \{.*?\n\t)(if gp\.bubble != nil \{)`, "${1}lockbenchChanged(gp, oldval, newval); $2"},
 	{"runtime/proc.go", `\nfunc exitsyscall\(\) \{`, "$0 lockbenchCalledSystem(getg());"},
@@ -21,6 +21,10 @@ var runtimeEdits = []edit{
 	{"runtime/proc.go", `\tfn := main_main .*\n\tfn\(\)`, "$0; lockbenchExiting(LockbenchReturn, 0)"},
 	{"runtime/panic.go", `\tpreprintpanics\(&p\)`, "lockbenchExiting(LockbenchPanic, 2); $0"},
 	{"testing/benchmark.go", `\nfunc \(b \*B\) runN\(n int\) \{`, "$0 runtime.LockbenchBenchmark(b.name);"},
+	{"testing/testing.go", `\tm\.timer = time\.AfterFunc\(\*timeout`, "runtime.LockbenchAlarms = 1; $0"},
+	{"testing/testing.go", `\tm\.timer\.Stop\(\)`, "runtime.LockbenchAlarms = 0; $0"},
+	{"runtime/mgc.go", `\nfunc \(gp \*g\) isMaybeRunnable\(\) bool \{`, "$0 if lockbenchIsStuck(gp) { return false };"},
+	{"runtime/mgc.go", `casgstatus\(gp, _Gwaiting, _Gleaked\)`, "lockbenchMarkLeaked(gp)"},
 	expects("runtime/preempt.go", `HasPrefix\(name, "internal/runtime/"\)`),
 	expects("sync/rwmutex.go", `type RWMutex struct \{\s+w +Mutex .*\s+writerSem +uint32 .*\s+readerSem +uint32 .*\s+readerCount +atomic\.Int32 `),
 }
@@ -60,4 +64,15 @@ var waitsOnlyEdits = []edit{
 	{"sync/rwmutex.go", `runtime_SemacquireRWMutex\(&rw\.writerSem, false, 0\)`, "rw.parkWriter()"},
 	{"sync/rwmutex.go", `runtime_Semrelease\(&rw\.readerSem, false, 0\)`, "rw.wakeReader(i)"},
 	{"sync/rwmutex.go", `\nfunc \(rw \*RWMutex\) rUnlockSlow\(r int32\) \{`, "$0 rw.leaveToWriter();"},
+}
+
+// ordersEdits put the tracker's methods in the place of the real ones.
+var ordersEdits = []edit{
+	{"sync/mutex.go", `\nfunc \(m \*Mutex\) (Lock|TryLock|Unlock)\(`, "\nfunc (m *Mutex) untracked$1("},
+	{"sync/rwmutex.go", `\nfunc \(rw \*RWMutex\) (Lock|TryLock|Unlock|RLock|TryRLock|RUnlock)\(`, "\nfunc (rw *RWMutex) untracked$1("},
+	{"sync/rwmutex.go", `rw\.w\.(Lock|TryLock|Unlock)\(\)`, "rw.w.mu.$1()"},
+	{"runtime/mgc.go", `\tstwSwept = gcSweep\(work\.mode\)`, "lockbenchCollected(); $0"},
+	// All of a benchmark runs under this lock, which would seem to guard its orders.
+	{"testing/benchmark.go", `\npackage testing`, `$0; import isync "internal/sync"`},
+	{"testing/benchmark.go", `\nvar benchmarkLock sync\.Mutex`, "\nvar benchmarkLock isync.Mutex"},
 }

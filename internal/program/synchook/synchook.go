@@ -1,4 +1,4 @@
-// Package synchook builds the probe and the recorder into a user's standard library, through an overlay: a few
+// Package synchook builds the probe, the tracker and the recorder into a user's standard library, through an overlay: a few
 // edits to packages sync and runtime, and the files of the folder overlay. Only the package that starts the recorder
 // depends on what is recorded, so all the rest is compiled once and stays in the build cache.
 package synchook
@@ -26,7 +26,8 @@ import (
 var overlay embed.FS
 
 const (
-	probePackage = "internal/runtime/lockbench/probe"
+	probePackage   = "internal/runtime/lockbench/probe"
+	trackerPackage = "internal/runtime/lockbench/tracker"
 	// StartPackage begins to record as it is initialised. Every test binary imports it, and a main package must be made to.
 	StartPackage = "runtime/lockbench/start"
 )
@@ -34,13 +35,14 @@ const (
 // homes say where in the standard library each of lockbench's packages goes.
 var homes = map[string]string{
 	"internal/program/probe":             probePackage,
+	"internal/program/tracker":           trackerPackage,
 	"internal/program/recorder":          "runtime/lockbench/recorder",
 	"internal/program/recording/recfile": "runtime/lockbench/recfile",
 }
 
 // Flags are for the go command. The probe's documentation says why it is kept from the race detector.
 func Flags() []string {
-	return []string{"-gcflags=" + probePackage + "=-race=false -msan=false -asan=false"}
+	return []string{"-gcflags=" + path.Dir(probePackage) + "/...=-race=false -msan=false -asan=false"}
 }
 
 // ErrUnknownGo is the error for a standard library that does not take the hook.
@@ -54,6 +56,7 @@ func Files(goroot string, outline recfile.Outline) (map[string][]byte, error) {
 	}
 	added := map[string]string{
 		"runtime/lockbench.go": "runtime", "runtime/lockbench_schedule.go": "schedule",
+		"runtime/lockbench_census.go": "census", trackerPackage + "/host.go": "tracker_host",
 		probePackage + "/host.go": "host", "runtime/lockbench/recorder/process.go": "process",
 	}
 	var edits []edit
@@ -63,6 +66,8 @@ func Files(goroot string, outline recfile.Outline) (map[string][]byte, error) {
 		added[probePackage+"/fused.go"] = "fused"
 	case recfile.WaitsOnly:
 		edits, added["internal/sync/lockbench.go"], added["sync/lockbench.go"] = slices.Concat(runtimeEdits, waitsOnlyEdits), "waits_mutex", "waits_sync"
+	case recfile.Orders:
+		edits, added["sync/lockbench.go"] = slices.Concat(runtimeEdits, ordersEdits), "orders_sync"
 	case recfile.GoProfiles:
 		added = map[string]string{"runtime/lockbench/recorder/exithook.go": "exithook"}
 	}
@@ -119,7 +124,7 @@ func ownPackages() (map[string][]byte, error) {
 			if err != nil {
 				return nil, err
 			}
-			if home == probePackage {
+			if home == probePackage || home == trackerPackage {
 				text = bytes.Replace(text, []byte(`"sync/atomic"`), []byte(`"internal/runtime/atomic"`), 1)
 			}
 			files[home+"/"+path.Base(name)] = []byte(mover.Replace(string(text)))
@@ -130,5 +135,5 @@ func ownPackages() (map[string][]byte, error) {
 
 // IsToBlame reports whether a compiler's or linker's complaint is about the hook, and not about the user's code.
 func IsToBlame(complaint string) bool {
-	return regexp.MustCompile(`(?m)^# (runtime|sync|internal/sync|.*/lockbench/(probe|recorder))$|nosplit stack over`).MatchString(complaint)
+	return regexp.MustCompile(`(?m)^# (runtime|sync|internal/sync|.*/lockbench/(probe|tracker|recorder))$|nosplit stack over`).MatchString(complaint)
 }

@@ -53,6 +53,8 @@ type Section struct {
 	Words  bool `json:"words,omitempty"`
 	OneKey bool `json:"one_key,omitempty"`
 	Loops  bool `json:"loops,omitempty"`
+	// Releases is set if its function releases the lock itself, on some path, and shows no sign of leaving that to another goroutine.
+	Releases bool `json:"releases,omitempty"`
 }
 
 // An Effect is what a section does to shared memory. It is empty if that cannot be told.

@@ -52,6 +52,7 @@ type Taker struct {
 type Call struct {
 	Line int
 	Read bool `json:",omitempty"`
+	Try  bool `json:",omitempty"`
 	// Later is set for a method that is kept as a value, and called elsewhere.
 	Later bool `json:",omitempty"`
 	// Until is the last line of the function literal that it is in, or 0.

@@ -32,19 +32,35 @@ type File struct {
 	Notes    []string `json:"notes,omitempty"`
 	// Sources are the files that take locks, or in which holders were found, by name.
 	Sources map[string]SourceFile `json:"sources,omitempty"`
+
+	// Deadlocks are those that had happened when the file was written.
+	Deadlocks []Deadlock `json:"deadlocks,omitempty"`
+	Nesting   *Nesting   `json:"nesting,omitempty"`
+	// Failures are the packages whose tests or benchmarks did not pass.
+	Failures []Failure `json:"failures,omitempty"`
 }
 
-// Panicked is the ending of a program that did.
-const Panicked = "it panicked"
+// A Failure is how a package's test binary ended.
+type Failure struct {
+	Package string `json:"package"`
+	Ending  string `json:"ending"`
+}
+
+// These are the endings that an exit status does not tell.
+const (
+	Panicked = "it panicked"
+	Stuck    = "it was stuck for good, so lockbench ended it"
+)
 
 // A Method is how a recording was made. A file that names none saw only the locks that it lists, and no other waits.
 type Method string
 
-// The methods. Only the first counts acquisitions and times holds.
+// The methods. Only the first times holds.
 const (
 	EveryHold  Method = "every-hold"
 	WaitsOnly  Method = "waits-only"
 	GoProfiles Method = "go-profiles" // where the toolchain does not take the hook
+	Orders     Method = "orders"      // of lockbench deadlocks, which times nothing
 )
 
 // An Origin says whose code a lock is in. It is empty for the main module.
