@@ -16,15 +16,13 @@ func (w *walker) expressions(list ...ast.Expr) {
 }
 
 func (w *walker) expression(e ast.Expr) {
-	if e == nil {
+	if e == nil || !w.extent.overlaps(e) {
 		return
 	}
-	ast.Inspect(e, func(node ast.Node) bool {
+	ast.PreorderStack(e, nil, func(node ast.Node, around []ast.Node) bool {
 		switch node := node.(type) {
-		case *ast.FuncLit: // which is taken to run here
-			w.literals++
-			w.block(node.Body.List)
-			w.literals--
+		case *ast.FuncLit:
+			w.literal(node, around)
 			return false
 		case *ast.CallExpr:
 			w.call(node)
@@ -33,14 +31,51 @@ func (w *walker) expression(e ast.Expr) {
 				w.note(Opaque, node, "uses a channel")
 			}
 		case *ast.IndexExpr:
-			w.looksUp = w.looksUp || underlies[*types.Map](w.info.TypeOf(node.X)) && w.info.Types[node.Index].Value == nil && !w.isFresh(node.X)
-		case *ast.Ident:
-			if v, ok := w.info.Uses[node].(*types.Var); ok && isWord(v.Type()) && !within(w.function, v.Pos()) {
-				w.touch(v.Pos(), read)
+			if w.isSharedMap(node.X) && w.info.Types[node.Index].Value == nil {
+				w.lookUp(node.X, node.Index)
 			}
+		case *ast.Ident:
+			w.read(node)
 		}
 		return true
 	})
+}
+
+// callsIn walks only the calls in an expression.
+func (w *walker) callsIn(e ast.Expr) {
+	ast.Inspect(e, func(node ast.Node) bool {
+		call, isCall := node.(*ast.CallExpr)
+		if isCall {
+			w.expression(call)
+		}
+		return !isCall
+	})
+}
+
+// literal takes a function to run where it is written. That is certain only if it is called there.
+func (w *walker) literal(function *ast.FuncLit, around []ast.Node) {
+	before := w.literals
+	isCalled := slices.ContainsFunc(around, func(node ast.Node) bool {
+		call, ok := node.(*ast.CallExpr)
+		return ok && ast.Unparen(call.Fun) == ast.Expr(function)
+	})
+	if !isCalled {
+		w.literals++
+	}
+	w.block(function.Body.List)
+	w.literals = before
+}
+
+// read notes a use of a field or of a variable from outside the function. Structs, arrays and pointers only lead to data.
+func (w *walker) read(name *ast.Ident) {
+	v, ok := w.info.Uses[name].(*types.Var)
+	switch {
+	case !ok || within(w.function, v.Pos()):
+	case isWord(v.Type()):
+		w.touch(v.Pos(), read)
+	case !underlies[*types.Struct](v.Type()) && !underlies[*types.Array](v.Type()) && !underlies[*types.Pointer](v.Type()):
+		w.bulky = true
+	}
 }
 
 // nameOf is as in "len", "strings.Cut" or "(*bytes.Buffer).Write", and empty for a call of a value.
@@ -65,19 +100,41 @@ func (w *walker) call(call *ast.CallExpr) {
 		w.Takes = append(w.Takes, selector.Sel.Pos())
 	case name == "(*sync.Cond).Wait":
 		w.note(Waits, call, "waits on a Cond")
+	case name == "append":
+		w.appendTo(call.Args[0])
 	case changesFirstArgument[name] && w.passesHarmlessFunctions(call):
-		w.looksUp = w.looksUp || name == "delete"
+		w.visitMaps(name, call)
 		w.writeThrough(call.Args[0])
+	case (name == "len" || name == "cap") && mayBeChannel(w.info.TypeOf(call.Args[0])):
+		w.note(Opaque, call, "uses a channel")
 	case isPure(name) && w.passesHarmlessFunctions(call), formats[name] && w.passesPlainValues(call):
+		w.visitMaps(name, call)
 	case callee != nil && selector != nil && changesReceiver(name):
 		w.writeReceiver(selector.X)
-	case isAtomicUpdate(name):
-		w.note(Opaque, call, "updates an atomic variable")
-	case callee != nil && within(w.function, callee.Pos()) && w.lock == "" && callee.Signature().Recv() == nil: // itself
+	case isAtomic(name):
+		// Even a load can see a store made without the lock, by code that then takes it to wait for this section.
+		w.note(Opaque, call, "uses an atomic variable")
+	case callee != nil && within(w.function, callee.Pos()) && w.lock.take == nil && callee.Signature().Recv() == nil: // itself
 	case callee != nil && w.reader.effectsOf(callee) != nil:
-		w.enter(w.reader.effectsOf(callee), selector)
+		w.enter(w.reader.effectsOf(callee), call)
 	default:
 		w.note(Opaque, call, "calls "+types.ExprString(call.Fun))
+	}
+}
+
+// mayBeChannel includes type parameters.
+func mayBeChannel(t types.Type) bool {
+	return underlies[*types.Chan](t) || underlies[*types.Interface](t)
+}
+
+// visitMaps notes the keys that a function of the standard library uses.
+func (w *walker) visitMaps(name string, call *ast.CallExpr) {
+	switch {
+	case name == "len" || !slices.ContainsFunc(call.Args, w.isSharedMap):
+	case name == "delete":
+		w.lookUp(call.Args[0], call.Args[1:]...)
+	default:
+		w.manyKeys = true
 	}
 }
 
@@ -93,27 +150,38 @@ func (w *walker) writeReceiver(e ast.Expr) {
 	w.bulky = true
 }
 
-// isBlankBuffer reports whether an expression is a private variable that is declared without a value and never given one.
+// isBlankBuffer reports whether an expression is a private variable that is declared without a value, and whose bytes it alone has.
 func (w *walker) isBlankBuffer(e ast.Expr) bool {
 	v := w.pathOf(e).root
 	blank := is[*ast.Ident](e) && w.isPrivate(v)
 	if blank {
 		w.eachUse(v, func(_ *ast.Ident, around []ast.Node) {
 			spec, _ := around[len(around)-1].(*ast.ValueSpec)
-			blank = blank && (spec != nil && len(spec.Values) == 0 || is[*ast.SelectorExpr](around[len(around)-1]))
+			blank = blank && (spec != nil && len(spec.Values) == 0 || w.keepsBytes(around))
 		})
 	}
 	return blank
 }
 
+// keepsBytes reports whether the nodes around a buffer's name are a call, in this goroutine, of a method that lends out none of its bytes.
+func (w *walker) keepsBytes(around []ast.Node) bool {
+	last := len(around) - 1
+	call, _ := around[last-1].(*ast.CallExpr)
+	if call == nil || ast.Node(call.Fun) != around[last] || is[*ast.GoStmt](around[last-2]) {
+		return false
+	}
+	return changesReceiver(w.nameOf(call)) || isPure(w.nameOf(call))
+}
+
 // enter adds the effects of a function of the program.
-func (w *walker) enter(callee *effects, selector *ast.SelectorExpr) {
+func (w *walker) enter(callee *effects, call *ast.CallExpr) {
+	selector, _ := ast.Unparen(call.Fun).(*ast.SelectorExpr)
 	reason := callee.Worst
 	switch {
 	case reason.Grade != Writes:
 	case reason.ownData && selector != nil:
 		reason = w.graded(w.pathOf(selector.X), reason)
-	case len(w.Takes) > 0:
+	case w.isInDoubt():
 		reason.Grade = MayWrite
 	}
 	w.add(reason, true)
@@ -121,14 +189,24 @@ func (w *walker) enter(callee *effects, selector *ast.SelectorExpr) {
 		w.usual = max(w.usual, callee.usual)
 	}
 	w.fillsOnMiss = w.fillsOnMiss || w.onMiss && callee.looksUp && reason.Grade >= MayWrite
+	if callee.looksUp {
+		w.lookUp(call.Fun, call.Args...)
+	}
 	w.include(callee)
 }
 
 // passesHarmlessFunctions reports whether every function among the arguments is one whose effects are accounted for.
 func (w *walker) passesHarmlessFunctions(call *ast.CallExpr) bool {
-	return !slices.ContainsFunc(call.Args, func(argument ast.Expr) bool {
-		return underlies[*types.Signature](w.info.TypeOf(argument)) && w.nameOf(call) != "append" && !w.isHarmlessFunction(argument)
-	})
+	signature, ok := w.info.TypeOf(call.Fun).(*types.Signature)
+	if !ok || w.info.Types[call.Fun].IsBuiltin() {
+		return w.info.Types[call.Fun].IsBuiltin()
+	}
+	for i := range signature.Params().Len() {
+		if underlies[*types.Signature](signature.Params().At(i).Type()) && (i >= len(call.Args) || !w.isHarmlessFunction(call.Args[i])) {
+			return false
+		}
+	}
+	return true
 }
 
 func (w *walker) isHarmlessFunction(e ast.Expr) bool {

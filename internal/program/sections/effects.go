@@ -14,7 +14,7 @@ const (
 	Reads    Grade = iota
 	Opaque         // it does something that cannot be followed
 	MayWrite       // it writes, perhaps to memory that the lock does not guard
-	Writes         // to its receiver, to the lock's owner or to a variable outside the function
+	Writes         // to its receiver, to the lock's owner or to a variable of a package
 	Waits          // on a Cond, which releases the lock as a writer would
 )
 
@@ -37,9 +37,9 @@ type effects struct {
 	usual Grade
 	// words are the numbers and flags that it shares, by their declarations.
 	words map[token.Pos]use
-	// bulky is set if it writes anything else, or does what is no write of a word and no read.
-	bulky                        bool
-	looksUp, ranges, fillsOnMiss bool // of a shared map
+	// bulky is set if it uses any other shared data, or does what cannot be followed.
+	bulky                          bool
+	looksUp, manyKeys, fillsOnMiss bool // of a shared map
 }
 
 type use int
@@ -77,7 +77,7 @@ func (e *effects) include(callee *effects) {
 		}
 	}
 	e.Loops, e.bulky = e.Loops || callee.Loops, e.bulky || callee.bulky
-	e.looksUp, e.ranges, e.fillsOnMiss = e.looksUp || callee.looksUp, e.ranges || callee.ranges, e.fillsOnMiss || callee.fillsOnMiss
+	e.looksUp, e.manyKeys, e.fillsOnMiss = e.looksUp || callee.looksUp, e.manyKeys || callee.manyKeys, e.fillsOnMiss || callee.fillsOnMiss
 }
 
 // OnlyReads reports whether s is proven to change nothing that is shared, and to end within its function.
@@ -87,7 +87,7 @@ func (s Section) OnlyReads() bool { return s.Worst.Grade == Reads }
 func (s Section) FillsOnMiss() bool { return s.usual == Reads && s.fillsOnMiss }
 
 // UsesOneKey reports whether s looks a key up in a shared map, and visits no other.
-func (s Section) UsesOneKey() bool { return s.looksUp && !s.ranges }
+func (s Section) UsesOneKey() bool { return s.looksUp && !s.manyKeys }
 
 // UsesWords reports whether all that s does is to read or update a number or two, or to add to a few.
 func (s Section) UsesWords() bool {

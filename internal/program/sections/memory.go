@@ -109,70 +109,11 @@ func (w *walker) eachUse(v *types.Var, visit func(name *ast.Ident, around []ast.
 	})
 }
 
-// isFresh reports whether a pointer, slice or map leads to memory that this goroutine has made and shown to nobody.
-func (w *walker) isFresh(e ast.Expr) bool { return w.isFreshBut(e, nil) }
-
-// isFreshBut takes one variable for fresh.
-func (w *walker) isFreshBut(e ast.Expr, assumed *types.Var) bool {
-	switch e := ast.Unparen(e).(type) {
-	case *ast.CompositeLit:
-		return true
-	case *ast.UnaryExpr:
-		return e.Op == token.AND && is[*ast.CompositeLit](e.X)
-	case *ast.SliceExpr:
-		return underlies[*types.Slice](w.info.TypeOf(e.X)) && w.isFreshBut(e.X, assumed)
-	case *ast.CallExpr:
-		switch name := w.nameOf(e); {
-		case name == "append", w.info.Types[e.Fun].IsType():
-			return len(e.Args) > 0 && w.isFreshBut(e.Args[0], assumed)
-		default:
-			return makers[name]
-		}
-	case *ast.Ident:
-		v, _ := w.info.ObjectOf(e).(*types.Var)
-		return w.info.Types[e].IsNil() || v != nil && (v == assumed || assumed == nil && w.staysFresh(v))
-	}
-	return false
-}
-
-func (w *walker) staysFresh(v *types.Var) bool {
-	fresh := w.isPrivate(v) && v.Kind() != types.ParamVar && v.Kind() != types.RecvVar
-	outlivesLoop := w.loop != nil && !within(w.loop, v.Pos())
-	seen := false
-	w.eachUse(v, func(name *ast.Ident, around []ast.Node) {
-		seen = seen || name.Pos() == v.Pos() && !is[*ast.TypeSwitchStmt](around[len(around)-2])
-		var targets, values []ast.Expr
-		switch parent := around[len(around)-1].(type) {
-		case *ast.AssignStmt:
-			targets, values = parent.Lhs, parent.Rhs
-		case *ast.ValueSpec:
-			for _, target := range parent.Names {
-				targets = append(targets, target)
-			}
-			values = parent.Values
-		case *ast.RangeStmt:
-			fresh = fresh && parent.X == ast.Expr(name)
-		case *ast.ParenExpr:
-			fresh = false
-		case *ast.Field:
-			return
-		}
-		for i, target := range targets {
-			if target == ast.Expr(name) {
-				fresh = fresh && (len(values) == 0 || len(values) == len(targets) && w.isFreshBut(values[i], v))
-				return
-			}
-		}
-		call, _ := around[len(around)-1].(*ast.CallExpr)
-		isOwnUse := call != nil && (w.nameOf(call) == "len" || w.nameOf(call) == "append" && call.Args[0] == ast.Expr(name) && name.Pos() > w.start)
-		fresh = fresh && (isOwnUse || name.Pos() > w.start && (!outlivesLoop || is[*ast.IndexExpr](around[len(around)-1]) || !within(w.loop, name.Pos())))
-	})
-	return fresh && seen
-}
-
 // write notes a store to what an expression stands for.
 func (w *walker) write(target ast.Expr, how use) {
-	if name, ok := target.(*ast.Ident); ok && (name.Name == "_" || w.info.Uses[name] == nil) {
+	name, _ := target.(*ast.Ident)
+	_, declares := w.info.Defs[name]
+	if declares || name != nil && name.Name == "_" {
 		return
 	}
 	w.expression(target)
@@ -197,12 +138,22 @@ func (w *walker) writeThrough(e ast.Expr) {
 	}
 }
 
+// appendTo notes a store behind the end of a slice, which happens only if that has room.
+func (w *walker) appendTo(slice ast.Expr) {
+	if !w.isFresh(slice) {
+		w.note(MayWrite, slice, "appends to "+types.ExprString(slice))
+	}
+}
+
 // store reports whether the memory may be shared.
 func (w *walker) store(p path, at ast.Expr) (shared bool) {
 	if p.root != nil && w.isPrivate(p.root) {
 		t := p.root.Type()
 		leadsOn := underlies[*types.Pointer](t) || underlies[*types.Slice](t) || underlies[*types.Map](t)
 		if p.hops == 0 || p.hops == 1 && leadsOn && w.staysFresh(p.root) {
+			if w.lock.mentions(p.root) {
+				w.note(Opaque, at, "may unlock another lock than it took")
+			}
 			return false
 		}
 	}
@@ -211,14 +162,19 @@ func (w *walker) store(p path, at ast.Expr) (shared bool) {
 	return true
 }
 
-// graded gives a write its grade, by where its path begins. Another lock may guard what is written after it is taken.
+// graded gives a write its grade, by where its path begins.
 func (w *walker) graded(p path, r Reason) Reason {
 	r.Grade, r.ownData = MayWrite, p.root != nil && p.root == w.receiver
-	if p.root != nil && len(w.Takes) == 0 && (r.ownData || p.root == w.guarded || !within(w.function, p.root.Pos())) {
+	if p.root != nil && !w.isInDoubt() && (r.ownData || p.root == w.guarded || isGlobal(p.root)) {
 		r.Grade = Writes
 	}
 	return r
 }
+
+func isGlobal(v *types.Var) bool { return v.Pkg() != nil && v.Parent() == v.Pkg().Scope() }
+
+// isInDoubt reports whether a write here may happen under another lock, or after the section.
+func (w *walker) isInDoubt() bool { return len(w.Takes) > 0 || w.literals > 0 }
 
 // isWord reports whether package atomic has a form of a type.
 func isWord(t types.Type) bool {

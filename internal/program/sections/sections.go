@@ -1,7 +1,8 @@
 // Package sections reads what a program does between taking a lock and releasing it, in the functions that
 // it calls too. record names a fix by that, and try finds the sections that could take a read lock.
 //
-// One answer is a proof: a section that [Section.OnlyReads] changes nothing that another goroutine can see.
+// One answer is a proof: a section that [Section.OnlyReads] changes nothing that another goroutine can see, and
+// its [Section.Releases] end it and nothing else. So any number of such sections may overlap.
 // Whatever cannot be followed, such as a call through an interface, withholds that answer. The rest are descriptions.
 package sections
 
@@ -9,6 +10,8 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"slices"
+	"strings"
 
 	"github.com/lockbench/lockbench/internal/program/source"
 )
@@ -50,33 +53,64 @@ type Section struct {
 
 // At reads the section of a call such as mu.Lock(). around are the nodes around its selector, the outermost first.
 func (r *Reader) At(file *source.File, selector *ast.SelectorExpr, around []ast.Node) Section {
-	w := &walker{reader: r, info: file.Info, lock: types.ExprString(selector.X), start: selector.Pos(), end: selector.End()}
-	last, function := len(around)-1, -1
-	for i, node := range around {
+	w := &walker{reader: r, info: file.Info, start: selector.Pos(), keys: map[string]string{}}
+	var body *ast.BlockStmt
+	for _, node := range around {
 		switch node := node.(type) {
 		case *ast.FuncDecl:
-			function, w.function, w.receiver = i, node, receiverOf(file.Info, node)
+			w.function, body, w.receiver = node, node.Body, receiverOf(file.Info, node)
 		case *ast.FuncLit:
-			function, w.function = i, node
+			w.function, body, w.around = node, node.Body, nil
 		case *ast.ForStmt, *ast.RangeStmt:
-			w.loop = node
+			w.around = append(w.around, node)
 		}
 	}
-	w.guarded = w.pathOf(selector.X).root
-	call, _ := around[last].(*ast.CallExpr)
-	if function < 0 || call == nil || call.Fun != ast.Expr(selector) || !is[*ast.ExprStmt](around[last-1]) {
+	taker := statementOf(selector, around)
+	if body == nil || taker == nil {
 		w.note(Opaque, selector, "takes the lock in an expression")
-		return Section{End: w.end, effects: w.effects}
+		return Section{End: selector.End(), effects: w.effects}
 	}
-	held := true
-	for i := last - 2; held && i > function; i-- {
-		held = w.goOnAfter(around[i+1], around[i])
+	w.guarded = w.pathOf(selector.X).root
+	w.lock = lockExpr{file.Info, w.function, selector}
+	extent := extentOf(body, taker, w.lock)
+	w.callsIn(selector.X) // which each release makes again
+	w.extent = extent
+	w.block(body.List)
+	w.checkBounds()
+	section := Section{End: extent.end(), Paired: !extent.leaks, effects: w.effects}
+	for _, release := range extent.releases {
+		section.Releases = append(section.Releases, release.Sel.Pos())
 	}
-	paired := w.deferred || !held && !w.leaks
-	if !paired {
-		w.note(Opaque, selector, "may leave the function with the lock held")
+	slices.Sort(section.Releases)
+	return section
+}
+
+// statementOf returns the statement that is nothing but a call of Lock or RLock, or nil.
+func statementOf(selector *ast.SelectorExpr, around []ast.Node) ast.Stmt {
+	last := len(around) - 1
+	call, _ := around[last].(*ast.CallExpr)
+	if call == nil || call.Fun != ast.Expr(selector) || len(call.Args) > 0 || strings.HasPrefix(selector.Sel.Name, "Try") || !is[*ast.ExprStmt](around[last-1]) {
+		return nil
 	}
-	return Section{End: w.end, Releases: w.releases, Paired: paired, effects: w.effects}
+	return around[last-1].(ast.Stmt)
+}
+
+// checkBounds withholds the proof from a section whose lock does more than guard its statements.
+func (w *walker) checkBounds() {
+	inIterator := slices.ContainsFunc(w.around, func(loop ast.Node) bool {
+		s, ok := loop.(*ast.RangeStmt)
+		return ok && w.runsIterator(s)
+	})
+	switch e := w.extent; {
+	case e.leaks:
+		w.note(Opaque, w.lock.take, "may leave the function with the lock held")
+	case e.shared, w.lock.isReleasedByLiteral():
+		w.note(Opaque, w.lock.take, "shares its unlock with code that has not taken the lock there")
+	case e.deferred && inIterator:
+		w.note(Opaque, w.lock.take, "holds the lock while an iterator ends")
+	case len(e.nodes) == 0:
+		w.note(Opaque, w.lock.take, "takes the lock only to wait for its holders")
+	}
 }
 
 // effectsOf is nil for a function without source, and for one that is being read.
@@ -87,7 +121,7 @@ func (r *Reader) effectsOf(callee *types.Func) *effects {
 	}
 	if f.effects == nil {
 		f.reading = true
-		w := &walker{reader: r, info: f.file.Info, function: f.syntax, receiver: receiverOf(f.file.Info, f.syntax), start: f.syntax.Pos(), deferred: true}
+		w := &walker{reader: r, info: f.file.Info, function: f.syntax, receiver: receiverOf(f.file.Info, f.syntax), start: f.syntax.Pos(), keys: map[string]string{}}
 		w.block(f.syntax.Body.List)
 		f.effects, f.reading = &w.effects, false
 	}

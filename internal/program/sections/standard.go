@@ -20,7 +20,7 @@ var (
 	// makers return memory that nobody else has.
 	makers = setOf("make new slices.Clone maps.Clone bytes.Clone slices.Collect slices.Sorted")
 	// changesFirstArgument write only what that leads to.
-	changesFirstArgument = setOf(`append copy delete clear maps.Copy slices.Sort slices.SortFunc slices.SortStableFunc slices.Reverse
+	changesFirstArgument = setOf(`copy delete clear maps.Copy slices.Sort slices.SortFunc slices.SortStableFunc slices.Reverse
 		sort.Strings sort.Ints sort.Float64s sort.Slice sort.SliceStable`)
 	// formats only read, unless an argument has methods.
 	formats = setOf("fmt.Sprint fmt.Sprintf fmt.Errorf")
@@ -35,14 +35,14 @@ var isPure = regexp.MustCompile(`^(len|cap|min|max|make|new|panic|real|imag|comp
 	`|time\.(Now|Since|Until|Unix\w*)|\(time\.(Time|Duration)\)\.(Add|Sub|After|Before|Equal|Compare|IsZero|Unix\w*|\w*[sS]econds|Truncate|Round|UTC)` +
 	`|\(\*container/list\.(List|Element)\)\.(Len|Front|Back|Next|Prev)|\(\*(bytes\.Buffer|strings\.Builder)\)\.(Len|String)` +
 	`|\(encoding/binary\.\w+Endian\)\.Uint\d+|hash/crc32\.ChecksumIEEE|hash/maphash\.(Bytes|String|Comparable)` +
-	`|sync/atomic\.Load\w+|\(\*sync/atomic\.[^)]+\)\.Load|\(\*sync\.Map\)\.Load|\(\*regexp\.Regexp\)\.(Match|MatchString))$`).MatchString
+	`|\(\*regexp\.Regexp\)\.(Match|MatchString))$`).MatchString
 
 // changesReceiver reports whether a method writes its receiver, and nothing else.
 var changesReceiver = regexp.MustCompile(`^(\(\*container/list\.List\)\.(Push|Move|Insert|Remove|Init)\w*` +
 	`|\(\*(bytes\.Buffer|strings\.Builder)\)\.(Write|WriteByte|WriteRune|WriteString|Grow|Reset)` +
 	`|\(\*math/rand(/v2)?\.Rand\)\.(Int|Uint|Float|Norm|Exp)\w*)$`).MatchString
 
-var isAtomicUpdate = regexp.MustCompile(`^(\(\*)?sync/atomic\.`).MatchString
+var isAtomic = regexp.MustCompile(`^(\(\*)?sync/atomic\.`).MatchString
 
 func isBuffer(t types.Type) bool {
 	return t != nil && (t.String() == "bytes.Buffer" || t.String() == "strings.Builder")

@@ -7,28 +7,25 @@ import (
 	"slices"
 )
 
-// A walker follows one section, or the whole of one function. Its methods for statements
-// report whether the next statement may run with the lock still held.
+// A walker gathers the effects of one section, or of the whole of one function.
 type walker struct {
 	effects
 	reader   *Reader
 	info     *types.Info
-	function ast.Node // the innermost around the start
-	loop     ast.Node // the same, or nil
+	function ast.Node   // the innermost around the start
+	around   []ast.Node // the loops around the start, the outermost first
 	// receiver and guarded, whose lock this is, lead to shared memory.
 	receiver, guarded *types.Var
 
-	lock       string // as the source spells it; empty for a whole function
-	start, end token.Pos
-	releases   []token.Pos
-	deferred   bool // the release is
-	leaks      bool // it returns or jumps away with the lock held
+	start  token.Pos
+	lock   lockExpr // unset for a whole function
+	extent *extent  // the same
 
-	loops, switches, branches int // around the present statement, within the section
-	literals                  int // the same
-	broke                     bool
-	found                     []*types.Var // results of lookups in a shared map
-	onMiss                    bool
+	loops    int               // around the present statement, within the section
+	literals int               // the same, for function literals that may run later or never
+	found    []*types.Var      // results of lookups in a shared map
+	keys     map[string]string // the first key that each map or function was given, as spelled
+	onMiss   bool
 }
 
 func (w *walker) note(grade Grade, at ast.Node, does string) {
@@ -36,145 +33,93 @@ func (w *walker) note(grade Grade, at ast.Node, does string) {
 	w.bulky = true
 }
 
-// goOnAfter walks what follows a node within its parent.
-func (w *walker) goOnAfter(done, parent ast.Node) bool {
-	var list []ast.Stmt
-	switch parent := parent.(type) {
-	case *ast.BlockStmt:
-		list = parent.List
-	case *ast.CaseClause:
-		list = parent.Body
-	case *ast.CommClause:
-		list = parent.Body
-	case *ast.ForStmt, *ast.RangeStmt:
-		return w.statement(parent.(ast.Stmt))
-	case *ast.IfStmt, *ast.SwitchStmt, *ast.TypeSwitchStmt:
-		if is[*ast.ExprStmt](done) {
-			w.note(Opaque, done, "takes the lock in the header of a statement")
-		}
-	}
-	if is[*ast.CaseClause](done) || is[*ast.CommClause](done) {
-		return true
-	}
-	return w.block(list[slices.IndexFunc(list, func(s ast.Stmt) bool { return s == done })+1:])
-}
-
-func (w *walker) block(list []ast.Stmt) bool {
+func (w *walker) block(list []ast.Stmt) {
+	before := w.onMiss
 	for _, s := range list {
-		held := w.statement(s)
-		if !held {
-			return false
-		}
+		w.statement(s)
 	}
-	return true
+	w.onMiss = before
 }
 
-// release notes a call if it releases the section's lock.
-func (w *walker) release(e ast.Expr) bool {
-	call, ok := e.(*ast.CallExpr)
-	if !ok || w.literals > 0 {
-		return false
-	}
-	selector, ok := call.Fun.(*ast.SelectorExpr)
-	if !ok || !Releases(selector.Sel) || types.ExprString(selector.X) != w.lock {
-		return false
-	}
-	w.releases = append(w.releases, selector.Sel.Pos())
-	return true
-}
-
-func (w *walker) statement(s ast.Stmt) (held bool) {
-	if s != nil {
-		w.end = max(w.end, s.End())
+func (w *walker) statement(s ast.Stmt) {
+	if s == nil || !w.extent.overlaps(s) {
+		return
 	}
 	switch s := s.(type) {
 	case *ast.ExprStmt:
-		released := w.release(s.X)
-		if released {
-			return false
-		}
 		w.expression(s.X)
 	case *ast.DeferStmt:
-		released := w.release(s.Call)
-		if !released {
-			w.expression(s.Call)
-		}
-		// One in a branch may not have run.
-		w.deferred = w.deferred || released && w.loops+w.switches+w.branches == 0
+		w.expression(s.Call)
 	case *ast.AssignStmt:
 		w.assignment(s)
 	case *ast.IncDecStmt:
 		w.write(s.X, counted)
 	case *ast.ReturnStmt:
 		w.expressions(s.Results...)
-		w.leaks = w.leaks || w.literals == 0
-		return false
-	case *ast.BranchStmt:
-		w.jump(s)
 	case *ast.BlockStmt:
-		return w.block(s.List)
+		w.block(s.List)
 	case *ast.LabeledStmt:
-		return w.statement(s.Stmt)
+		w.statement(s.Stmt)
 	case *ast.IfStmt:
-		return w.branch(s)
+		w.branch(s)
 	case *ast.ForStmt:
 		w.statement(s.Init)
 		w.expression(s.Cond)
 		w.statement(s.Post)
-		w.repeat(s.Body)
+		w.repeat(s, s.Body)
 	case *ast.RangeStmt:
-		w.rangeOver(s)
+		w.rangeHeader(s)
+		w.repeat(s, s.Body)
 	case *ast.SwitchStmt:
 		w.statement(s.Init)
 		w.expression(s.Tag)
-		return w.clauses(s.Body)
+		w.block(s.Body.List)
 	case *ast.TypeSwitchStmt:
 		w.statement(s.Init)
 		w.statement(s.Assign)
-		return w.clauses(s.Body)
+		w.block(s.Body.List)
+	case *ast.CaseClause:
+		w.expressions(s.List...)
+		w.block(s.Body)
 	case *ast.SelectStmt:
-		w.note(Opaque, s, "uses a channel")
-		return w.clauses(s.Body)
+		w.block(s.Body.List)
+	case *ast.CommClause:
+		w.statement(s.Comm)
+		w.block(s.Body)
 	case *ast.SendStmt:
 		w.note(Opaque, s, "uses a channel")
+		w.expressions(s.Chan, s.Value)
 	case *ast.GoStmt:
 		w.note(Opaque, s, "starts a goroutine")
 	case *ast.DeclStmt:
-		for node := range ast.Preorder(s) {
-			if spec, ok := node.(*ast.ValueSpec); ok {
+		for _, spec := range s.Decl.(*ast.GenDecl).Specs {
+			if spec, ok := spec.(*ast.ValueSpec); ok {
 				w.expressions(spec.Values...)
 			}
 		}
 	}
-	return true
 }
 
-func (w *walker) jump(s *ast.BranchStmt) {
-	w.broke = w.broke || s.Tok == token.BREAK
-	inside := w.loops > 0 || s.Tok != token.CONTINUE && w.switches > 0
-	if s.Label != nil {
-		inside = w.info.Uses[s.Label] != nil && w.info.Uses[s.Label].Pos() > w.start
+func (w *walker) repeat(loop ast.Stmt, body *ast.BlockStmt) {
+	before := w.loops
+	if w.extent.repeats(loop) {
+		w.Loops = true
+		w.loops++
 	}
-	if !inside || s.Tok == token.GOTO || s.Tok == token.FALLTHROUGH && w.lock != "" && !w.deferred {
-		w.note(Opaque, s, "jumps with the lock held")
-		w.leaks = true
-	}
-}
-
-func (w *walker) repeat(body *ast.BlockStmt) {
-	w.Loops = true
-	w.loops++
 	w.block(body.List)
-	w.loops--
+	w.loops = before
 }
 
-func (w *walker) rangeOver(s *ast.RangeStmt) {
+func (w *walker) rangeHeader(s *ast.RangeStmt) {
+	if !w.extent.repeats(s) {
+		return
+	}
 	switch t := w.info.TypeOf(s.X); {
 	case underlies[*types.Map](t):
-		w.ranges = w.ranges || !w.isFresh(s.X)
+		w.manyKeys = w.manyKeys || !w.isFresh(s.X)
 	case underlies[*types.Chan](t):
 		w.note(Opaque, s, "uses a channel")
-	case underlies[*types.Signature](t) && !w.isHarmlessFunction(s.X), underlies[*types.Interface](t), t == nil:
+	case w.runsIterator(s):
 		w.note(Opaque, s, "ranges over "+types.ExprString(s.X))
 	}
 	w.expression(s.X)
@@ -183,43 +128,31 @@ func (w *walker) rangeOver(s *ast.RangeStmt) {
 			w.write(target, assigned)
 		}
 	}
-	w.repeat(s.Body)
 }
 
-func (w *walker) clauses(body *ast.BlockStmt) (held bool) {
-	outer, exhaustive := w.broke, false
-	w.broke = false
-	w.switches++
-	for _, clause := range body.List {
-		switch clause := clause.(type) {
-		case *ast.CaseClause:
-			w.expressions(clause.List...)
-			exhaustive, held = exhaustive || clause.List == nil, w.block(clause.Body) || held
-		case *ast.CommClause:
-			w.statement(clause.Comm)
-			exhaustive, held = true, w.block(clause.Body) || held
-		}
-	}
-	w.switches--
-	held = held || w.broke || !exhaustive
-	w.broke = w.broke || outer
-	return held
+// runsIterator reports whether a loop may be driven by a function whose effects are not known.
+func (w *walker) runsIterator(s *ast.RangeStmt) bool {
+	t := w.info.TypeOf(s.X)
+	return t == nil || t == types.Typ[types.Invalid] || underlies[*types.Interface](t) || underlies[*types.Signature](t) && !w.isHarmlessFunction(s.X)
 }
 
 // branch also tells the code that runs only when a lookup has missed.
-func (w *walker) branch(s *ast.IfStmt) bool {
+func (w *walker) branch(s *ast.IfStmt) {
 	w.statement(s.Init)
 	w.expression(s.Cond)
 	before := w.onMiss
 	hit, miss := w.testsLookup(s.Cond)
-	w.branches++
 	w.onMiss = before || miss
-	afterBody := w.block(s.Body.List)
+	w.block(s.Body.List)
 	w.onMiss = before || hit
-	afterElse := w.statement(s.Else)
-	w.branches--
-	w.onMiss = before || hit && !afterBody
-	return afterBody || afterElse
+	w.statement(s.Else)
+	w.onMiss = before || hit && leaves(s.Body)
+}
+
+// leaves reports whether a block ends with a return or a jump.
+func leaves(block *ast.BlockStmt) bool {
+	last := len(block.List) - 1
+	return last >= 0 && (is[*ast.ReturnStmt](block.List[last]) || is[*ast.BranchStmt](block.List[last]))
 }
 
 // testsLookup reports whether a condition holds only if a lookup has hit, or only if it has missed.
@@ -246,18 +179,32 @@ func (w *walker) assignment(s *ast.AssignStmt) {
 		how = counted
 	}
 	index, _ := s.Rhs[0].(*ast.IndexExpr)
+	isLookup := index != nil && len(s.Rhs) == 1 && w.isSharedMap(index.X)
 	for _, target := range s.Lhs {
 		w.write(target, how)
-		if index != nil && underlies[*types.Map](w.info.TypeOf(index.X)) {
-			w.found = append(w.found, w.pathOf(target).root)
+		root := w.pathOf(target).root
+		if !is[*ast.Ident](target) {
+			continue
+		}
+		w.found = slices.DeleteFunc(w.found, func(v *types.Var) bool { return v == root })
+		if isLookup {
+			w.found = append(w.found, root)
 		}
 	}
 }
 
-// Acquires reports whether a method's name is that of one which takes a lock.
-func Acquires(method *ast.Ident) bool {
-	return slices.Contains([]string{"Lock", "RLock", "TryLock", "TryRLock"}, method.Name)
+func (w *walker) isSharedMap(e ast.Expr) bool {
+	return underlies[*types.Map](w.info.TypeOf(e)) && !w.isFresh(e)
 }
 
-// Releases is the same for one that releases it.
-func Releases(method *ast.Ident) bool { return method.Name == "Unlock" || method.Name == "RUnlock" }
+// lookUp notes that a map, or a function that looks a key up in one, is given a key.
+func (w *walker) lookUp(in ast.Expr, key ...ast.Expr) {
+	where, spelled := types.ExprString(in), ""
+	for _, part := range key {
+		spelled += types.ExprString(part) + ","
+	}
+	if w.keys[where] == "" {
+		w.keys[where] = spelled
+	}
+	w.looksUp, w.manyKeys = true, w.manyKeys || w.loops > 0 || w.keys[where] != spelled
+}
