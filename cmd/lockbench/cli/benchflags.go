@@ -28,8 +28,12 @@ func (f *packageFlags) patterns() []string {
 	return orDefault(strings.FieldsFunc(f.pkg, func(r rune) bool { return r == ',' }), "./...")
 }
 
+func (f *packageFlags) query() locks.Query {
+	return locks.Query{Dir: ".", Patterns: f.patterns(), Tags: f.tags}
+}
+
 func (f *packageFlags) loadLocks(ctx context.Context) (*locks.Program, error) {
-	return locks.Load(ctx, locks.Query{Dir: ".", Patterns: f.patterns(), Tags: f.tags})
+	return locks.Load(ctx, f.query())
 }
 
 // benchFlags choose a user's Go benchmarks.
@@ -109,6 +113,7 @@ func (a *app) openSuite(ctx context.Context, request suite.Request, source suite
 	if err != nil {
 		return nil, err
 	}
+	a.sayLines(s.Remarks)
 	a.warn(s.Warnings)
 	return s, nil
 }

@@ -17,7 +17,6 @@ import (
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/program/rewrite"
 	"github.com/lockbench/lockbench/internal/program/session"
-	"github.com/lockbench/lockbench/internal/program/suite"
 	"github.com/lockbench/lockbench/internal/text/names"
 	"github.com/lockbench/lockbench/internal/text/shell"
 	"github.com/lockbench/lockbench/results"
@@ -30,10 +29,11 @@ func (a *app) tryCommand() *cobra.Command {
 		Use:   "try --bench REGEX [--lock NAME]",
 		Short: "Try other locks in your own benchmarks, without an edit",
 		Long: `Build your Go benchmarks once for each candidate, with the type of a lock's declaration swapped,
-and measure them interleaved beside the original. Your files stay as they are.`,
+and measure them interleaved beside the original. Your files stay as they are.
+The candidate read-lock is a sync.RWMutex with RLock in the sections that are proven to only read.`,
 		Example: `  lockbench try --bench Get --lock cache.Store.mu
   lockbench try --bench Get --lock Store.mu --read-only Store.Get --impl rwmutex,rw-biased
-  lockbench try --lock Store.mu --patch aqs-nonfair`,
+  lockbench try --lock Store.mu --patch read-lock`,
 		Args: argCount(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error { return a.try(cmd, &o, patch) },
 	}
@@ -42,8 +42,8 @@ and measure them interleaved beside the original. Your files stay as they are.`,
 	flags := cmd.Flags()
 	flags.Var(listFlag(&o.bench.swaps.Locks), "lock", "locks to swap, as lockbench list --locks names them (default: the costliest in a brief recording)")
 	a.addImplFlag(cmd, &o.impls, "candidates: locks or groups of the catalogue, or types as in example.com/m/pkg.Lock (default "+strings.Join(rewrite.Defaults(), ",")+")")
-	flags.Var(listFlag(&o.bench.swaps.ReadOnly), "read-only", "functions in which Lock and Unlock become RLock and RUnlock")
-	flags.StringVar(&patch, "patch", "", "measure nothing, and print the diff that adopts this candidate")
+	flags.Var(listFlag(&o.bench.swaps.ReadOnly), "read-only", "functions in which Lock and Unlock become RLock and RUnlock, on your word")
+	flags.StringVar(&patch, "patch", "", "measure nothing, and print the diff that adopts this candidate, once it builds")
 	o.addProcsFlag(cmd)
 	o.addTrialFlags(cmd, "trials of each cell")
 	o.out = addOutFlags(cmd, "result file (default: a new one in lockbench-out/)")
@@ -86,7 +86,7 @@ func (a *app) try(cmd *cobra.Command, o *runOptions, patch string) error {
 func (a *app) candidates(specs []string) (candidates []string) {
 	groups := a.catalogue.Groups()
 	groups["default"] = rewrite.Defaults()
-	spellings := slices.AppendSeq([]string{results.Original}, maps.Keys(groups))
+	spellings := slices.AppendSeq([]string{results.Original, rewrite.ReadLock}, maps.Keys(groups))
 	for _, spec := range orDefault(specs, "default") {
 		spec = names.Spell(spec, spellings)
 		members := slices.DeleteFunc(slices.Clone(groups[spec]), func(member string) bool {
@@ -105,32 +105,13 @@ func (a *app) printPatch(ctx context.Context, flags *benchFlags, name string) er
 	if err != nil {
 		return fmt.Errorf("--patch: %w", err)
 	}
-	program, err := flags.loadLocks(ctx)
+	patch, err := flags.swaps.Patch(ctx, flags.query(), candidate)
 	if err != nil {
 		return err
 	}
-	choice, err := suite.Swaps{Locks: flags.swaps.Locks, ReadOnly: flags.swaps.ReadOnly}.Choose(program)
-	if err != nil {
-		return err
-	}
-	change, err := choice.Change(candidate)
-	if err != nil {
-		return err
-	}
-	if change.Unchanged {
-		return fmt.Errorf("that lock is a %s already, so there is nothing to patch", name)
-	}
-	for _, skipped := range change.Skipped {
-		a.warn([]string{skipped.Warning()})
-	}
-	if len(flags.swaps.ReadOnly) > 0 {
-		a.warn([]string{"--patch does not check that the --read-only functions write nothing. Run your tests with -race."})
-	}
-	diff, err := change.Patch(ctx)
-	if err != nil {
-		return err
-	}
-	return a.print(string(diff))
+	a.sayLines(patch.Remarks)
+	a.warn(patch.Warnings)
+	return a.print(string(patch.Diff))
 }
 
 // describePatch gives the command that follows a summary's advice, or "".

@@ -56,6 +56,14 @@ func (e Env) name(dir string) string {
 	return relative
 }
 
+// MainModules returns the folders of the workspace's modules, or else that of the module.
+func (e Env) MainModules() []string {
+	if e.Workspace() != "" {
+		return e.members()
+	}
+	return []string{filepath.Dir(e.Module())}
+}
+
 // members returns the folders of the workspace's modules.
 func (e Env) members() (dirs []string) {
 	text, _ := os.ReadFile(e.Workspace()) // the go command reports a file that it cannot read or parse

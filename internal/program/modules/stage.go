@@ -69,16 +69,25 @@ func (s *Stage) Add(path string, files map[string][]byte) (string, error) {
 	if dir != stable {
 		s.disguise(path, dir, stable)
 	}
+	return stable, s.add(path, dir, "1.17", files) // low enough to raise nobody's go line
+}
+
+// AddOnDisk is Add in a real folder, which vet needs, and with a go line.
+func (s *Stage) AddOnDisk(path, goVersion string, files map[string][]byte) error {
+	return s.add(path, s.onDisk(path), goVersion, files)
+}
+
+func (s *Stage) add(path, dir, goVersion string, files map[string][]byte) error {
 	s.grafts = append(s.grafts, graft{path: path, version: "v0.0.0", dir: dir, added: true})
 	files = maps.Clone(files)
-	files["go.mod"] = goMod(path, "1.17") // low enough to raise nobody's go line
+	files["go.mod"] = goMod(path, goVersion)
 	for name, text := range files {
 		err := s.Put(filepath.Join(dir, name), text)
 		if err != nil {
-			return "", err
+			return err
 		}
 	}
-	return stable, nil
+	return nil
 }
 
 // A Dependency is a module in the module cache.

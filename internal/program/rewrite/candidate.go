@@ -50,12 +50,17 @@ var standIns = map[string]reflect.Type{
 
 // Defaults returns the names of the candidates to try when the user names none.
 func Defaults() []string {
-	return []string{"mutex", "rwmutex", "spin", "spin-park", "rw-biased", "aqs-fair", "aqs-nonfair", "aqs-rw-fair", "aqs-rw-nonfair"}
+	return []string{"mutex", "rwmutex", ReadLock, "spin", "spin-park", "rw-biased", "aqs-fair", "aqs-nonfair", "aqs-rw-fair", "aqs-rw-nonfair"}
 }
 
-// Lookup returns the candidate with a name in the catalogue, or the user's own
+// Lookup returns read-lock, the candidate with a name in the catalogue, or the user's own
 // type, as in "example.com/m/pkg.Type". Swap checks that such a type exists.
 func Lookup(spec string) (Candidate, error) {
+	if spec == ReadLock {
+		c, err := Lookup("rwmutex")
+		c.Name = ReadLock
+		return c, err
+	}
 	name, _, _ := strings.Cut(spec, ":")
 	if strings.ContainsAny(strings.TrimPrefix(name, "sync."), "./") {
 		return ownType(spec)
@@ -76,6 +81,14 @@ func Lookup(spec string) (Candidate, error) {
 		return Candidate{}, fmt.Errorf("%s cannot stand in for a lock in a program: %s", impl.Name, obstacle(impl))
 	}
 	return Candidate{Name: impl.Name, Package: t.PkgPath(), Type: t.Name(), Traits: impl.Traits, builtin: t}, nil
+}
+
+// needsOwner reports whether a method releases a hold, and only for the goroutine that took it.
+func (c Candidate) needsOwner(method string) bool {
+	if c.builtin == reflect.TypeFor[rwbiased.RWMutex]() {
+		return method == "RUnlock"
+	}
+	return c.Traits.Has(impls.Reentrant) && (method == "Unlock" || method == "RUnlock")
 }
 
 func ownType(spec string) (Candidate, error) {

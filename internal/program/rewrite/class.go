@@ -2,10 +2,14 @@ package rewrite
 
 import (
 	"fmt"
+	"go/token"
 	"slices"
+	"strings"
 
 	"github.com/lockbench/lockbench/internal/program/flow"
 	"github.com/lockbench/lockbench/internal/program/locks"
+	"github.com/lockbench/lockbench/internal/program/sections"
+	"github.com/lockbench/lockbench/internal/program/source"
 )
 
 // A class is some chosen locks with all that their addresses flow through. It changes as one or not at all.
@@ -13,6 +17,10 @@ type class struct {
 	chosen []locks.Lock
 	nodes  []*flow.Node
 	graph  *flow.Graph
+
+	uses  []flow.Use // in the order of the text
+	holds []hold
+	reads map[token.Pos]bool // the uses that are to be a reader's
 }
 
 func classesOf(p *locks.Program, chosen []locks.Lock) []*class {
@@ -23,7 +31,7 @@ func classesOf(p *locks.Program, chosen []locks.Lock) []*class {
 		node := p.Node(lock)
 		c := owners[node]
 		if c == nil {
-			c = &class{graph: p.Flow(lock)}
+			c = &class{graph: p.Flow(lock), reads: map[token.Pos]bool{}}
 			classes = append(classes, c)
 			if node != nil {
 				c.nodes = node.Class()
@@ -36,16 +44,22 @@ func classesOf(p *locks.Program, chosen []locks.Lock) []*class {
 			c.chosen = append(c.chosen, lock)
 		}
 	}
+	reader := sections.NewReader(p.Source)
+	for _, c := range classes {
+		c.uses = usesOf(p.Source, c.nodes)
+		c.holds = holdsOf(p.Source, reader, c.uses)
+	}
 	return classes
 }
 
 func (c *class) kind() string { return c.chosen[0].Type }
 
-func (c *class) uses() (uses []flow.Use) {
-	for _, node := range c.nodes {
+func usesOf(p *source.Program, nodes []*flow.Node) (uses []flow.Use) {
+	for _, node := range nodes {
 		uses = append(uses, node.Uses...)
 	}
-	return uses
+	slices.SortStableFunc(uses, func(a, b flow.Use) int { return strings.Compare(sortKey(p, a.Pos), sortKey(p, b.Pos)) })
+	return slices.Compact(uses)
 }
 
 func (c *class) sites() (sites []*flow.Site) {

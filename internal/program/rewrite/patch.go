@@ -32,6 +32,16 @@ const patchFolder = "internal/lockbench"
 // texts holds the new text of files, by absolute path.
 type texts map[string][]byte
 
+// A patch is the files that adopt a candidate.
+type patch struct {
+	files texts
+
+	// cargo is those of them that are lockbench's own, and lie in folder, whose import path is prefix.
+	cargo          carried.Packages
+	folder, prefix string
+	requiresGoid   bool
+}
+
 // Patch returns the diff that adopts the candidate, for `git apply` or `patch -p1` in
 // the Query's folder. It is empty if the Change is Unchanged. The source of a lock from
 // the catalogue comes with it, because to require lockbench could raise the user's go line.
@@ -39,26 +49,34 @@ func (c *Change) Patch(ctx context.Context) ([]byte, error) {
 	if c.Unchanged {
 		return nil, nil
 	}
+	p, err := c.patch(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return p.files.diff(c.program.Setup.Dir)
+}
+
+func (c *Change) patch(ctx context.Context) (*patch, error) {
 	err := c.checkPatchable()
 	if err != nil {
 		return nil, err
 	}
-	files, prefix := texts{}, ""
+	p := &patch{files: texts{}}
 	if c.target.carried() || c.adapted && c.target.own == nil {
-		prefix, err = c.carry(ctx, files)
+		err = c.carry(ctx, p)
 	} else if c.adapted {
-		files[filepath.Join(c.target.own.Dir, c.target.adapterFile())], err = c.target.adapterSource()
+		p.files[filepath.Join(c.target.own.Dir, c.target.adapterFile())], err = c.target.adapterSource()
 	}
 	if err != nil {
 		return nil, err
 	}
 	for _, f := range c.edited() {
-		files[f.Name], err = c.tidy(f, prefix)
+		p.files[f.Name], err = c.tidy(f, p.prefix)
 		if err != nil {
 			return nil, err
 		}
 	}
-	return files.diff(c.program.Setup.Dir)
+	return p, nil
 }
 
 func (c *Change) checkPatchable() error {
@@ -74,12 +92,12 @@ func (c *Change) checkPatchable() error {
 	return nil
 }
 
-// carry adds the lock's source to files, and returns the import path of its folder.
-func (c *Change) carry(ctx context.Context, files texts) (string, error) {
+// carry adds the lock's source to a patch.
+func (c *Change) carry(ctx context.Context, p *patch) error {
 	setup, module := c.program.Setup, c.edited()[0].Package.Module
 	for _, f := range c.edited() {
 		if other := f.Package.Module; other.Path != module.Path {
-			return "", fmt.Errorf("the change is to both %s and %s, which cannot share an internal folder; put the lock in a package that both import, and try that type", module.Path, other.Path)
+			return fmt.Errorf("the change is to both %s and %s, which cannot share an internal folder; put the lock in a package that both import, and try that type", module.Path, other.Path)
 		}
 	}
 	// A patch reaches nothing above its folder. Without go.mod, or with vendor/ to keep in step, goid comes as a copy.
@@ -94,17 +112,18 @@ func (c *Change) carry(ctx context.Context, files texts) (string, error) {
 	}
 	cargo, usesGoid, err := c.cargo(ctx, "", to)
 	if err != nil {
-		return "", err
+		return err
 	}
+	p.cargo, p.folder, p.prefix, p.requiresGoid = cargo, filepath.Join(root, patchFolder), to.Prefix, usesGoid && !to.OwnGoid
 	for pkg, named := range cargo {
 		for name, text := range named {
-			files[filepath.Join(root, patchFolder, pkg, name)] = text
+			p.files[filepath.Join(p.folder, pkg, name)] = text
 		}
 	}
-	if usesGoid && !to.OwnGoid {
-		err = requireGoid(module, files)
+	if p.requiresGoid {
+		return requireGoid(module, p.files)
 	}
-	return to.Prefix, err
+	return nil
 }
 
 func requireGoid(module *packages.Module, files texts) error {

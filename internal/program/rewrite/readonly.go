@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/program/locks"
+	"github.com/lockbench/lockbench/internal/program/sections"
 	"github.com/lockbench/lockbench/internal/program/source"
 	"github.com/lockbench/lockbench/internal/text/names"
 )
@@ -15,11 +16,47 @@ import (
 // decoration is what a stack trace or a profile adds to the name of a method.
 var decoration = regexp.MustCompile(`[(*)]|\[.*\]`)
 
-// readers returns the functions that the names stand for.
-func readers(p *source.Program, classes []*class, wanted []string) (map[*ast.FuncDecl]bool, error) {
+// markReadOnly makes the functions that the user names take the locks for reading. It refuses
+// one that is sure to be wrong, and returns a warning for each that is not proven right.
+func markReadOnly(p *source.Program, classes []*class, wanted []string) (warnings []string, err error) {
+	functions, err := findTakers(p, classes, wanted)
+	if err != nil {
+		return nil, err
+	}
+	for _, c := range classes {
+		err := c.checkPairs(p, functions)
+		if err != nil {
+			return nil, err
+		}
+		for _, use := range c.uses {
+			c.reads[use.Pos] = functions[use.Function]
+		}
+		for _, h := range c.holds {
+			switch {
+			case !c.reads[h.Pos] || reading[h.Method] == "" || h.OnlyReads():
+			case h.Worst.Grade == sections.Waits:
+				return nil, fmt.Errorf("--read-only is not safe: %s, which would release a write lock that it no longer has. Leave that function out", h.objection(p))
+			case h.Worst.Grade == sections.Writes:
+				return nil, fmt.Errorf("--read-only is not safe: %s. Leave that function out", h.objection(p))
+			default:
+				warnings = append(warnings, fmt.Sprintf("--read-only is not proven safe: %s. Make sure that it writes nothing that the lock guards.", h.objection(p)))
+			}
+		}
+		if !slices.ContainsFunc(c.holds, func(h hold) bool { return c.reads[h.Pos] && reading[h.Method] != "" }) {
+			continue
+		}
+		if doubt := c.doubtAboutReaders(p); doubt != "" {
+			warnings = append(warnings, fmt.Sprintf("--read-only lets those functions run beside the present readers, and %s.", doubt))
+		}
+	}
+	return warnings, nil
+}
+
+// findTakers returns the functions that the names stand for.
+func findTakers(p *source.Program, classes []*class, wanted []string) (map[*ast.FuncDecl]bool, error) {
 	var takers []*ast.FuncDecl
 	for _, c := range classes {
-		for _, use := range c.uses() {
+		for _, use := range c.uses {
 			if use.Function != nil && !slices.Contains(takers, use.Function) {
 				takers = append(takers, use.Function)
 			}
@@ -32,12 +69,6 @@ func readers(p *source.Program, classes []*class, wanted []string) (map[*ast.Fun
 			return nil, err
 		}
 		found[function] = true
-	}
-	for _, c := range classes {
-		err := c.checkPairs(p, found)
-		if err != nil {
-			return nil, err
-		}
 	}
 	return found, nil
 }
@@ -88,7 +119,7 @@ func fullNames(p *source.Program, functions []*ast.FuncDecl) string {
 // checkPairs refuses to turn a Lock into RLock and leave its Unlock, or the reverse.
 func (c *class) checkPairs(p *source.Program, readers map[*ast.FuncDecl]bool) error {
 	var takes, releases *ast.SelectorExpr
-	for _, use := range c.uses() {
+	for _, use := range c.uses {
 		switch {
 		case !readers[use.Function]:
 		case use.Method == "Unlock":

@@ -32,14 +32,15 @@ func (c *Change) Stage(ctx context.Context, scratchDir string) (flags, env []str
 	if err != nil {
 		return nil, nil, err
 	}
-	c.copies, c.injected = map[string]string{}, nil
+	c.copies, c.injected, c.markers = map[string]string{}, nil, map[string]string{}
 	if c.Unchanged {
 		return stage.Finish()
 	}
 	texts := map[string]edited{}
 	for _, f := range c.edited() {
 		splices, imports := c.splices(f, stagedPrefix)
-		texts[f.Name] = edited{f.Package.Module, f.apply(append(splices, imports.inPlace()...))}
+		text, marker := mark(f.apply(append(splices, imports.inPlace()...)))
+		texts[f.Name], c.markers[f.Name] = edited{f.Package.Module, text}, marker
 	}
 	for _, name := range slices.Sorted(maps.Keys(texts)) {
 		_, err = c.put(stage, texts[name].module, name, texts[name].text)

@@ -5,18 +5,15 @@ package rewrite
 import (
 	"errors"
 	"fmt"
-	"go/ast"
-	"go/token"
 	"go/types"
 	"slices"
-	"strings"
 
 	"github.com/lockbench/lockbench/internal/program/flow"
 	"github.com/lockbench/lockbench/internal/program/locks"
 	"github.com/lockbench/lockbench/internal/program/source"
 )
 
-// A Change is the edits that swap some locks. Original, Restore and IsCarried
+// A Change is the edits that swap some locks. Original, Restore, IsCarried and CheckLinked
 // describe its last Stage, and must not run during one.
 type Change struct {
 	Swapped   []locks.Lock // the chosen locks that are not skipped
@@ -26,17 +23,25 @@ type Change struct {
 	program *source.Program
 	target  *target
 	files   map[*source.File]*fileEdits
-	adapted bool // some lock takes the adapter
+	adapted bool     // some lock takes the adapter
+	classes []*class // of Swapped
+	doubts  []string // about the functions that the user calls read-only
 
 	copies   map[string]string // the user's file or folder for each staged one
 	injected []string          // the files and folders that Stage added
+	markers  map[string]string // by edited file
 }
 
 // A Skip is a chosen lock that is left as it is.
 type Skip struct{ Name, Reason string }
 
-// Warning says so in a sentence.
-func (s Skip) Warning() string { return s.Name + " stays as it is: " + s.Reason + "." }
+// Warnings say which locks are skipped, and which read locks rest on the user's word alone.
+func (c *Change) Warnings() (warnings []string) {
+	for _, skip := range c.Skipped {
+		warnings = append(warnings, skip.Name+" stays as it is: "+skip.Reason+".")
+	}
+	return append(warnings, c.doubts...)
+}
 
 // CannotServe is the error for a candidate that this program cannot use, although others may.
 type CannotServe struct {
@@ -48,7 +53,8 @@ func (e *CannotServe) Error() string { return e.Candidate + " cannot serve: " + 
 
 // Swap gives the chosen locks of p the candidate's type, and with them the
 // parameters, results, variables and fields that their addresses flow through.
-// In the readOnly functions it turns their Lock and Unlock into RLock and RUnlock.
+// In the readOnly functions it turns their Lock and Unlock into RLock and RUnlock,
+// as the candidate read-lock does in every section that is proven to only read.
 func Swap(p *locks.Program, chosen []locks.Lock, c Candidate, readOnly []string) (*Change, error) {
 	if len(chosen) == 0 {
 		return nil, errors.New("no lock is chosen")
@@ -59,29 +65,42 @@ func Swap(p *locks.Program, chosen []locks.Lock, c Candidate, readOnly []string)
 	}
 	change := &Change{program: p.Source, target: t, files: map[*source.File]*fileEdits{}}
 	classes := classesOf(p, chosen)
-	reads, err := readers(p.Source, classes, readOnly)
+	change.doubts, err = markReadOnly(p.Source, classes, readOnly)
 	if err != nil {
 		return nil, err
 	}
 	for _, class := range classes {
 		// A lock is skipped for every candidate or for none, so that all are measured on the same locks.
 		if reason := class.obstacle(p); reason != "" {
-			for _, lock := range class.chosen {
-				change.Skipped = append(change.Skipped, Skip{lock.Name, reason})
-			}
+			change.skip(class, reason)
 			continue
 		}
-		change.Swapped = append(change.Swapped, class.chosen...)
-		err = change.swap(class, reads)
+		change.classes = append(change.classes, class)
+	}
+	if len(change.classes) == 0 {
+		return nil, change.nothingLeft()
+	}
+	if c.Name == ReadLock {
+		err = change.keepThoseWithReaders()
 		if err != nil {
 			return nil, err
 		}
 	}
-	if len(change.Swapped) == 0 {
-		return nil, change.nothingLeft()
+	for _, class := range change.classes {
+		change.Swapped = append(change.Swapped, class.chosen...)
+		err = change.swap(class)
+		if err != nil {
+			return nil, err
+		}
 	}
 	change.Unchanged = len(change.files) == 0
 	return change, nil
+}
+
+func (c *Change) skip(class *class, reason string) {
+	for _, lock := range class.chosen {
+		c.Skipped = append(c.Skipped, Skip{lock.Name, reason})
+	}
 }
 
 func (c *Change) nothingLeft() error {
@@ -92,7 +111,7 @@ func (c *Change) nothingLeft() error {
 	return errors.Join(reasons...)
 }
 
-func (c *Change) swap(class *class, reads map[*ast.FuncDecl]bool) error {
+func (c *Change) swap(class *class) error {
 	t, graph := c.target, class.graph
 	same := t.Package == "sync" && t.Type == class.kind()
 	adapted := !same && t.needsAdapter(graph, class)
@@ -101,11 +120,9 @@ func (c *Change) swap(class *class, reads map[*ast.FuncDecl]bool) error {
 	if adapted {
 		typeName = t.adapterName()
 	}
-	uses := class.uses()
-	slices.SortStableFunc(uses, func(a, b flow.Use) int { return strings.Compare(c.sortKey(a.Pos), c.sortKey(b.Pos)) })
-	for _, use := range uses {
+	for _, use := range class.uses {
 		method := use.Method
-		if reads[use.Function] && reading[method] != "" && t.shares() {
+		if c.becomesRead(class, use) {
 			method = reading[method]
 		}
 		if !t.adapts(method) {
@@ -145,12 +162,6 @@ func (c *Change) retype(graph *flow.Graph, class *class, to retyped) {
 	}
 }
 
-// sortKey orders positions the same way in every run, which token.Pos does not.
-func (c *Change) sortKey(pos token.Pos) string {
-	position := c.program.Fset.PositionFor(pos, false)
-	return fmt.Sprintf("%s %09d", position.Filename, position.Offset)
-}
-
 func (c *Change) lacks(class *class, use flow.Use, method string) error {
 	if !c.target.shares() && writing[method] != "" {
 		method = writing[method]
@@ -165,7 +176,7 @@ func (c *Change) lacks(class *class, use flow.Use, method string) error {
 // needsAdapter reports whether changing names is not enough for a class.
 func (t *target) needsAdapter(graph *flow.Graph, class *class) bool {
 	supplies := func(method string) bool { return t.adapts(method) && t.serving(method) != method }
-	for _, use := range class.uses() {
+	for _, use := range class.uses {
 		if supplies(use.Method) && (use.Selector == nil || use.Method == "RLocker") {
 			return true
 		}

@@ -26,6 +26,8 @@ type Query struct {
 	Tags     string
 	// WithoutTests reads them as `go build` would.
 	WithoutTests bool
+	// Whole adds every package of the main modules, and leaves out those that do not compile.
+	Whole bool
 }
 
 // A Program is the packages of a Query, their tests, and all that those import.
@@ -38,6 +40,7 @@ type Program struct {
 	Fset     *token.FileSet
 	Packages []*packages.Package // each after its imports; Types is nil where no File needs it
 	Files    []*File             // sorted by name
+	Broken   []string            // the files that Whole left out
 
 	byToken map[*token.File]*File
 }
@@ -59,10 +62,23 @@ func Load(ctx context.Context, q Query) (*Program, error) {
 	}
 	p := &Program{Query: q, Setup: setup, Fset: token.NewFileSet(), byToken: map[*token.File]*File{}}
 	patterns, _ := setup.Cover(q.Patterns)
+	if q.Whole {
+		for _, dir := range setup.MainModules() {
+			patterns = append(patterns, filepath.Join(dir, "..."))
+		}
+	}
 	p.Packages, err = p.list(ctx, !q.WithoutTests, patterns...)
 	if err != nil {
 		return nil, err
 	}
+	if q.Whole {
+		p.Packages = p.dropBroken(p.Packages)
+	}
+	err = buildErrors(p.Packages)
+	if err != nil {
+		return nil, err
+	}
+	p.Packages = slices.DeleteFunc(p.Packages, isTestMain)
 	err = p.check(ctx)
 	if err != nil {
 		return nil, err
@@ -78,6 +94,9 @@ func (p *Program) Import(ctx context.Context, path string) (*packages.Package, e
 		}
 	}
 	listed, err := p.list(ctx, false, path)
+	if err == nil {
+		err = buildErrors(listed)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -111,7 +130,7 @@ func (p *Program) list(ctx context.Context, tests bool, patterns ...string) ([]*
 	flags = append(flags, gocmd.TagFlags(p.Query.Tags)...)
 	roots, err := packages.Load(&packages.Config{
 		Context: ctx, Dir: p.Setup.Dir, Tests: tests, BuildFlags: flags,
-		Env: slices.Concat(os.Environ(), env, []string{"GOPACKAGESDRIVER=off"}),
+		Env: slices.Concat(os.Environ(), env, []string{"GOPACKAGESDRIVER=off", p.Setup.WithoutCoverage()}),
 		Mode: packages.NeedName | packages.NeedFiles | packages.NeedImports | packages.NeedDeps |
 			packages.NeedExportFile | packages.NeedModule | packages.NeedForTest,
 	}, patterns...)
@@ -123,9 +142,7 @@ func (p *Program) list(ctx context.Context, tests bool, patterns ...string) ([]*
 	case len(roots) == 0:
 		return nil, fmt.Errorf("no Go package in %s matches %s", p.Setup.Dir, strings.Join(patterns, " "))
 	}
-	all := slices.Collect(packages.Postorder(roots))
-	err = buildErrors(all)
-	return slices.DeleteFunc(all, isTestMain), err
+	return slices.Collect(packages.Postorder(roots)), nil
 }
 
 func isTestMain(pkg *packages.Package) bool {

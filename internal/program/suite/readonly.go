@@ -20,7 +20,7 @@ func (s *Suite) checkReadOnly(ctx context.Context, choice *Choice) error {
 	if err != nil {
 		return err
 	}
-	_, err = choice.Change(candidate)
+	_, err = choice.change(candidate)
 	if err != nil {
 		return err
 	}

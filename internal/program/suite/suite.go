@@ -65,6 +65,8 @@ type Suite struct {
 	GoVersion string
 	Race      bool
 	Warnings  []string
+	// Remarks say what the candidates changed, beyond a type.
+	Remarks []string
 	// Units are those that some benchmark reports beside its time and allocations.
 	Units []string
 	// Unchanged are the packages that OpenBase found the same on both sides.

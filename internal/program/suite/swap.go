@@ -12,6 +12,7 @@ import (
 	"github.com/lockbench/lockbench/internal/program/gotest"
 	"github.com/lockbench/lockbench/internal/program/locks"
 	"github.com/lockbench/lockbench/internal/program/rewrite"
+	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -30,11 +31,22 @@ type Choice struct {
 	readOnly   []string
 }
 
-// Choose checks every name.
-func (s Swaps) Choose(program *locks.Program) (*Choice, error) {
+func (s Swaps) find(program *locks.Program) ([]locks.Lock, error) {
 	chosen, err := program.FindAll(s.Locks)
 	if err != nil {
 		return nil, fmt.Errorf("--lock: %w", err)
+	}
+	return chosen, nil
+}
+
+// Choose checks every name, and that the go command will heed a swap.
+func (s Swaps) Choose(program *locks.Program) (*Choice, error) {
+	if flags := program.Source.Setup.Coverage(); len(flags) > 0 {
+		return nil, fmt.Errorf("GOFLAGS has %s, with which the go command would build your files as they are for every candidate; take it out for this run", strings.Join(flags, " "))
+	}
+	chosen, err := s.find(program)
+	if err != nil {
+		return nil, err
 	}
 	c := &Choice{program: program, locks: chosen, readOnly: s.ReadOnly}
 	for _, spec := range s.Candidates {
@@ -49,8 +61,7 @@ func (s Swaps) Choose(program *locks.Program) (*Choice, error) {
 	return c, nil
 }
 
-// Change rewrites the program for a candidate.
-func (c *Choice) Change(candidate rewrite.Candidate) (*rewrite.Change, error) {
+func (c *Choice) change(candidate rewrite.Candidate) (*rewrite.Change, error) {
 	return rewrite.Swap(c.program, c.locks, candidate, c.readOnly)
 }
 
@@ -129,12 +140,12 @@ func (s *Suite) dropUnrelated(choice *Choice) error {
 }
 
 func (s *Suite) buildSwap(ctx context.Context, choice *Choice, candidate rewrite.Candidate, more ...string) (*variant, error) {
-	change, err := choice.Change(candidate)
+	change, err := choice.change(candidate)
 	if err != nil {
 		return nil, err
 	}
-	for _, skipped := range change.Skipped {
-		if warning := skipped.Warning(); !slices.Contains(s.Warnings, warning) {
+	for _, warning := range change.Warnings() {
+		if !slices.Contains(s.Warnings, warning) {
 			s.Warnings = append(s.Warnings, warning)
 		}
 	}
@@ -150,8 +161,26 @@ func (s *Suite) buildSwap(ctx context.Context, choice *Choice, candidate rewrite
 	if err != nil {
 		return nil, cmp.Or[error](ctx.Err(), &rewrite.CannotServe{Candidate: candidate.Name, Reason: "the code does not build with it: " + firstComplaint(change.Restore(err.Error()))})
 	}
+	for _, binary := range built.binaries {
+		content, err := binary.Content()
+		if err == nil {
+			err = change.CheckLinked(binary.ImportPath, content)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	s.Remarks = append(s.Remarks, describeReaders(candidate, change)...)
 	built.stack.isCandidate = func(f gotest.Frame) bool { return change.IsCarried(f.File) }
 	return built, nil
+}
+
+// describeReaders says where a candidate that finds its own readers has found them.
+func describeReaders(candidate rewrite.Candidate, change *rewrite.Change) []string {
+	if candidate.Name != rewrite.ReadLock {
+		return nil
+	}
+	return []string{fmt.Sprintf("%s is a sync.RWMutex with RLock in %s.", candidate.Name, units.List(change.Readers()))}
 }
 
 // firstComplaint skips the lines of a failed build that give its exit status and its package.
