@@ -18,7 +18,7 @@ func (c *Change) caveats() (all []string) {
 	for _, class := range c.classes {
 		all = append(all, c.droppedWrapper(class), c.reentry(class), c.ownership(class), c.nesting(class))
 	}
-	return slices.DeleteFunc(append(all, c.newerGo()), func(caveat string) bool { return caveat == "" })
+	return slices.DeleteFunc(append(all, c.exportedTypes(), c.newerGo()), func(caveat string) bool { return caveat == "" })
 }
 
 func (c *Change) droppedWrapper(class *class) string {

@@ -94,6 +94,12 @@ func TestPatchOfAVendoringModule(t *testing.T) {
 	t.Parallel()
 	dir := dependent(t, "")
 	run(t, dir, nil, "go", "mod", "vendor")
-	apply(t, swap(t, load(t, dir, "."), "rw-biased", []string{"app.mu"}), dir)
-	run(t, dir, nil, "go", "build")
+	change := swap(t, load(t, dir, "."), "rw-biased", []string{"app.mu"})
+	warnings, err := change.Review(t.Context())
+	must.Do(err)
+	if len(warnings) > 0 {
+		t.Errorf("warnings: %q", warnings)
+	}
+	apply(t, change, dir)
+	run(t, dir, nil, "go", "vet", "./...")
 }

@@ -19,7 +19,7 @@ const ReadLock = "read-lock"
 func (c *class) provenReaders(p *source.Program) (proven []hold, whyNone string) {
 	name := c.chosen[0].Name
 	if doubt := c.doubtAboutReaders(p); doubt != "" {
-		return nil, fmt.Sprintf("each Lock of %s may be there to keep its present readers out, since %s", name, doubt)
+		return nil, fmt.Sprintf("each Lock of %s may have to keep readers out, since %s", name, doubt)
 	}
 	var others []hold
 	for _, h := range c.holds {
@@ -52,6 +52,10 @@ func (c *class) doubtAboutReaders(p *source.Program) string {
 		if use.Method == "RLocker" || use.Selector == nil && writing[use.Method] != "" {
 			return describe(p, use) + " lets code that cannot be followed take the read lock"
 		}
+	}
+	isVisible := func(node *flow.Node) bool { return node.Boxed || node.Site != nil && node.Site.Field != nil }
+	if (c.graph.Asserted["RLock"] || c.graph.Asserted["RLocker"]) && slices.ContainsFunc(c.nodes, isVisible) {
+		return "a type assertion may find its RLock"
 	}
 	for _, h := range c.holds {
 		if writing[h.Method] != "" && !h.OnlyReads() {

@@ -11,12 +11,9 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/lockbench/lockbench/internal/program/carried"
-	"github.com/lockbench/lockbench/internal/program/gocmd"
 	"github.com/lockbench/lockbench/internal/program/modules"
-	"github.com/lockbench/lockbench/internal/system/tool"
 )
 
 // Review builds and vets the program as Patch would leave it, without a write to the checkout. It is an error if that
@@ -35,14 +32,14 @@ func (c *Change) Review(ctx context.Context) (warnings []string, err error) {
 		return nil, err
 	}
 	tested, untested := c.affectedPaths()
-	err = patched.compile(ctx, tested, slices.Concat(untested, added))
+	err = errors.Join(patched.compile(ctx, "-test=true", slices.Concat(tested, added)), patched.compile(ctx, "-test=false", untested))
 	if err != nil {
 		return nil, cmp.Or(ctx.Err(), fmt.Errorf("the module would not build with %s, so there is no patch; change these lines, or choose another candidate:\n%s",
 			c.target.Name, patched.restore(err.Error())))
 	}
 	complaints := patched.vet(ctx, slices.Concat(tested, added))
 	if len(complaints) > 0 {
-		original, err := c.newBuild(filepath.Join(scratch, "original"), nil)
+		original, err := c.stageOriginal(filepath.Join(scratch, "original"))
 		if err != nil {
 			return nil, err
 		}
@@ -55,7 +52,7 @@ func (c *Change) Review(ctx context.Context) (warnings []string, err error) {
 	return warnings, ctx.Err()
 }
 
-// affectedPaths returns the import paths of the affected packages, apart from one another those whose tests compile as they are and the rest.
+// affectedPaths returns the import paths of the affected packages whose tests compile as they are, and of the other affected ones.
 func (c *Change) affectedPaths() (tested, untested []string) {
 	for _, pkg := range c.affected() {
 		hasBroken := slices.ContainsFunc(c.program.Broken, func(file string) bool { return filepath.Dir(file) == pkg.Dir })
@@ -72,127 +69,57 @@ func (c *Change) affectedPaths() (tested, untested []string) {
 	return slices.Compact(slices.Sorted(slices.Values(tested))), slices.Compact(slices.Sorted(slices.Values(untested)))
 }
 
-// A build is the go command with some files of a program replaced.
-type build struct {
-	goTool tool.Tool
-	flags  []string
-	names  map[string]string // for the user, by staged file
-}
-
 // stagePatch also returns the import paths of the packages that the patch adds.
-// The assembler and vet start in a package's folder, so each new one is staged as a module in a real folder.
 func (c *Change) stagePatch(ctx context.Context, scratch string) (_ *build, added []string, err error) {
 	p, err := c.patch(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
-	var goid map[string][]byte
-	if p.requiresGoid {
-		goid, err = carried.FetchGoid(ctx, "")
-		if err != nil {
-			return nil, nil, err
-		}
+	stage, err := c.program.Setup.NewStage(scratch)
+	if err != nil {
+		return nil, nil, err
 	}
-	language := cmp.Or(c.edited()[0].Package.Module.GoVersion, "1.16")
-	b, err := c.newBuild(scratch, func(stage *modules.Stage) error {
-		files := maps.Clone(p.files)
-		maps.DeleteFunc(files, func(file string, _ []byte) bool { return slices.Contains([]string{".mod", ".sum"}, filepath.Ext(file)) })
-		for _, name := range slices.Sorted(maps.Keys(p.cargo)) {
-			added = append(added, path.Join(p.prefix, name))
-			dir := filepath.Join(p.folder, name)
-			_, err := os.Stat(dir)
-			if err == nil { // from an earlier patch
-				continue
-			}
-			maps.DeleteFunc(files, func(file string, _ []byte) bool { return filepath.Dir(file) == dir })
-			err = stage.AddOnDisk(path.Join(p.prefix, name), language, p.cargo[name])
-			if err != nil {
-				return err
-			}
-		}
-		for file, text := range files {
-			err := stage.Put(file, text)
-			if err != nil {
-				return err
-			}
-		}
-		if goid == nil {
-			return nil
-		}
-		return stage.AddOnDisk(carried.GoidPath, "1.17", goid)
-	})
+	err = p.putOn(ctx, stage, cmp.Or(c.edited()[0].Package.Module.GoVersion, "1.16"))
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, name := range slices.Sorted(maps.Keys(p.cargo)) {
+		added = append(added, path.Join(p.prefix, name))
+	}
+	b, err := c.buildOn(stage)
 	return b, added, err
 }
 
-func (c *Change) newBuild(scratch string, fill func(*modules.Stage) error) (*build, error) {
-	setup := c.program.Setup
-	stage, err := setup.NewStage(scratch)
-	if err == nil && fill != nil {
-		err = fill(stage)
-	}
-	if err != nil {
-		return nil, err
-	}
-	flags, env, err := stage.Finish()
-	b := &build{gocmd.In(setup.Dir).With(env...).With(setup.WithoutCoverage()), append(flags, gocmd.TagFlags(c.program.Query.Tags)...), map[string]string{}}
-	for _, f := range c.edited() {
-		name, _ := filepath.Rel(setup.Dir, f.Name) // Patch has found it below
-		fromHere, _ := filepath.Rel(setup.Dir, stage.Backing(f.Name))
-		if backing := stage.Backing(f.Name); backing != f.Name {
-			b.names[backing], b.names[fromHere] = name, name
-		}
-	}
-	return b, err
-}
-
-// restore gives the files in a message the user's names.
-func (b *build) restore(message string) string {
-	for _, staged := range slices.SortedFunc(maps.Keys(b.names), func(a, b string) int { return len(b) - len(a) }) {
-		message = strings.ReplaceAll(message, staged, b.names[staged])
-	}
-	return message
-}
-
-// compile links nothing.
-func (b *build) compile(ctx context.Context, withTests, withoutTests []string) error {
-	type listed struct{ Error *struct{ Err string } }
-	var complaints []string
-	for flag, importPaths := range map[string][]string{"-test=true": withTests, "-test=false": withoutTests} {
-		if len(importPaths) == 0 {
+// putOn stages each new package as a module in a real folder, since the assembler and vet start in a package's folder.
+func (p *patch) putOn(ctx context.Context, stage *modules.Stage, goVersion string) error {
+	files := maps.Clone(p.files)
+	maps.DeleteFunc(files, func(file string, _ []byte) bool { return slices.Contains([]string{".mod", ".sum"}, filepath.Ext(file)) }) // the stage has its own
+	for _, name := range slices.Sorted(maps.Keys(p.cargo)) {
+		dir := filepath.Join(p.folder, name)
+		_, err := os.Stat(dir)
+		if err == nil { // from an earlier patch
 			continue
 		}
-		all, err := gocmd.List[listed](ctx, b.goTool, slices.Concat([]string{"-export", "-deps", flag}, b.flags, importPaths)...)
+		maps.DeleteFunc(files, func(file string, _ []byte) bool { return filepath.Dir(file) == dir })
+		err = stage.AddOnDisk(path.Join(p.prefix, name), goVersion, p.cargo[name])
 		if err != nil {
 			return err
 		}
-		for _, pkg := range all {
-			if pkg.Error != nil {
-				complaints = append(complaints, complaintsIn(pkg.Error.Err)...)
-			}
+	}
+	for file, text := range files {
+		err := stage.Put(file, text)
+		if err != nil {
+			return err
 		}
 	}
-	if len(complaints) == 0 {
+	if !p.requiresGoid {
 		return nil
 	}
-	slices.Sort(complaints)
-	return errors.New(strings.Join(slices.Compact(complaints), "\n"))
-}
-
-func (b *build) vet(ctx context.Context, importPaths []string) []string {
-	if len(importPaths) == 0 {
-		return nil
+	goid, err := carried.FetchGoid(ctx, "")
+	if err != nil {
+		return err
 	}
-	_, err := b.goTool.Run(ctx, slices.Concat([]string{"vet"}, b.flags, importPaths)...)
-	if err == nil {
-		return nil
-	}
-	_, output, _ := strings.Cut(err.Error(), "\n") // behind the exit status
-	return complaintsIn(b.restore(output))
-}
-
-// complaintsIn leaves out the lines that only name a package.
-func complaintsIn(output string) []string {
-	return slices.DeleteFunc(strings.Split(output, "\n"), func(line string) bool { return line == "" || strings.HasPrefix(line, "#") })
+	return stage.AddOnDisk(carried.GoidPath, "1.17", goid)
 }
 
 // movable is what a patch can change in an old complaint: the spelling of its folder, its line, and the type of a lock that it names.

@@ -86,6 +86,23 @@ func TestACompileErrorNamesTheUsersFile(t *testing.T) {
 	}
 }
 
+func TestASwapMustReachItsBinary(t *testing.T) {
+	t.Parallel()
+	dir := unpack(t, "", "-- go.mod --\nmodule m\n-- m.go --\npackage main\nimport \"sync\"\nvar mu sync.Mutex\nfunc main() {}\n-- other/other.go --\npackage other\n")
+	change := swap(t, load(t, dir, "./..."), "rwmutex", []string{"mu"})
+	path := filepath.Join(t.TempDir(), "program")
+	staged(t, change, dir, nil, "build", "-ldflags=-s -w", "-o", path)
+	swapped, err := os.ReadFile(path)
+	must.Do(err)
+	run(t, dir, nil, "go", "build", "-ldflags=-s -w", "-o", path)
+	original, err := os.ReadFile(path)
+	must.Do(err)
+
+	must.Do(change.CheckLinked("m", swapped))
+	must.Do(change.CheckLinked("m/other", original))
+	wantError(t, change.CheckLinked("m", original), "without the change to m.go")
+}
+
 func TestWithoutGoid(t *testing.T) {
 	dir := unpack(t, "", "-- go.mod --\nmodule m\n-- m.go --\npackage m\nimport \"sync\"\nvar mu sync.Mutex\n")
 	p := load(t, dir, ".")

@@ -103,7 +103,7 @@ func TestTheCatalogueStandsInOrSaysWhyNot(t *testing.T) {
 	catalogue, err := impls.NewCatalogue()
 	must.Do(err)
 	var accepted []string
-	for _, name := range append(catalogue.Names(), "monitor:bias=off") {
+	for _, name := range append(catalogue.Names(), "monitor:bias=off", rewrite.ReadLock) {
 		_, err := rewrite.Lookup(name)
 		if err != nil {
 			wantError(t, err, name+" cannot stand in")

@@ -44,14 +44,10 @@ func (c *Change) unseen() (warnings []string) {
 		if !dirs[filepath.Dir(file)] && !importsAny(file, importPaths) {
 			continue
 		}
-		name, err := filepath.Rel(c.program.Setup.Dir, file)
-		if err != nil {
-			name = file
-		}
 		if slices.Contains(c.program.Broken, file) {
-			broken = append(broken, filepath.ToSlash(name))
+			broken = append(broken, filepath.ToSlash(c.relative(file)))
 		} else {
-			excluded = append(excluded, filepath.ToSlash(name))
+			excluded = append(excluded, filepath.ToSlash(c.relative(file)))
 		}
 	}
 	if len(excluded) > 0 {
