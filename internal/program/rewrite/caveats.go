@@ -10,6 +10,7 @@ import (
 	"github.com/lockbench/lockbench/impls"
 	"github.com/lockbench/lockbench/internal/program/carried"
 	"github.com/lockbench/lockbench/internal/program/flow"
+	"github.com/lockbench/lockbench/internal/program/sections"
 	"github.com/lockbench/lockbench/internal/text/units"
 )
 
@@ -64,12 +65,7 @@ func (c *Change) followsTake(class *class, release flow.Use) bool {
 func (c *Change) scopeOf(use flow.Use) ast.Node {
 	around := nodesAround(c.program, use)
 	for i, node := range slices.Backward(around) {
-		if _, isLiteral := node.(*ast.FuncLit); !isLiteral {
-			continue
-		}
-		call, isCall := around[i-1].(*ast.CallExpr)
-		_, starts := around[i-2].(*ast.GoStmt)
-		if !isCall || ast.Node(call.Fun) != node || starts {
+		if _, isLiteral := node.(*ast.FuncLit); isLiteral && !sections.RunsInPlace(around[:i+1]) {
 			return node
 		}
 	}

@@ -41,7 +41,11 @@ func nodesAround(p *source.Program, use flow.Use) (found []ast.Node) {
 
 // objection says what keeps a hold from being proven to only read, as in "Store.Put writes s.n (store.go:12)".
 func (h hold) objection(p *source.Program) string {
-	return fmt.Sprintf("%s %s (%s)", functionOf(h.Use), h.Worst.Does, p.Place(h.Worst.Pos))
+	does := h.Worst.Does
+	if h.Worst.Grade == sections.MayWrite {
+		does += ", which may be shared"
+	}
+	return fmt.Sprintf("%s %s (%s)", functionOf(h.Use), does, p.Place(h.Worst.Pos))
 }
 
 func functionOf(use flow.Use) string {

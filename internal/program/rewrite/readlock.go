@@ -59,7 +59,7 @@ func (c *class) doubtAboutReaders(p *source.Program) string {
 	}
 	for _, h := range c.holds {
 		if writing[h.Method] != "" && !h.OnlyReads() {
-			return h.objection(p) + " under the read lock"
+			return "under the read lock " + h.objection(p)
 		}
 	}
 	return ""

@@ -42,7 +42,7 @@ func TestReadLocks(t *testing.T) {
 	t.Run("is skipped with the reason", func(t *testing.T) {
 		for lock, want := range map[string]string{
 			"Log.mu":        "no section that calls Lock on m.Log.mu is proven to only read; Log.Add writes l.n (m.go:70)",
-			"Counters.mu":   "may have to keep readers out, since Counters.Add writes c.slots[i] (m.go:78) under the read lock",
+			"Counters.mu":   "may have to keep readers out, since under the read lock Counters.Add writes c.slots[i] (m.go:78)",
 			"Lent.mu":       "Lent.Reader (m.go:97) lets code that cannot be followed take the read lock",
 			"Traced.Mutex":  "no section that calls Lock on m.Traced.Mutex is proven",
 			"Visitor.guard": "Visitor.Visit calls visit (m.go:110). If that writes nothing, name it in --read-only",
@@ -61,9 +61,9 @@ func TestReadLocks(t *testing.T) {
 			{"Store.mu", "Delete", "not safe: Store.Delete writes s.m (m.go:38)", ""},
 			{"Store.mu", "Fill", "not safe: Store.Fill writes s.m[k]", ""},
 			{"Store.mu", "Await", "not safe: Store.Await waits on a Cond (m.go:45)", ""},
-			{"Store.mu", "Alias", "", "not proven safe: Store.Alias writes m[0] (m.go:53)"},
+			{"Store.mu", "Alias", "", "not proven safe: Store.Alias writes m[0], which may be shared (m.go:53)"},
 			{"Visitor.guard", "Visit", "", "not proven safe: Visitor.Visit calls visit"},
-			{"Counters.mu", "Sum", "", "beside the present readers, and Counters.Add writes"},
+			{"Counters.mu", "Sum", "", "beside the present readers, and under the read lock Counters.Add writes"},
 		} {
 			change, err := trySwap(t, p, "rwmutex", []string{c.lock}, c.function)
 			if c.refusal != "" {

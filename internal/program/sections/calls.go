@@ -55,11 +55,7 @@ func (w *walker) callsIn(e ast.Expr) {
 // literal takes a function to run where it is written. That is certain only if it is called there.
 func (w *walker) literal(function *ast.FuncLit, around []ast.Node) {
 	before := w.literals
-	isCalled := slices.ContainsFunc(around, func(node ast.Node) bool {
-		call, ok := node.(*ast.CallExpr)
-		return ok && ast.Unparen(call.Fun) == ast.Expr(function)
-	})
-	if !isCalled {
+	if !RunsInPlace(append(slices.Clip(around), function)) {
 		w.literals++
 	}
 	w.block(function.Body.List)

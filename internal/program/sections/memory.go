@@ -66,13 +66,32 @@ func (w *walker) isPrivate(v *types.Var) bool {
 	if v == nil || !within(w.function, v.Pos()) {
 		return false
 	}
-	private := true
+	if v.Pos() >= w.start { // and so it can be shown to others only by what is noted anyway
+		return true
+	}
+	private := !w.isLockLocal()
 	w.eachUse(v, func(name *ast.Ident, around []ast.Node) {
-		for _, node := range around[1:] {
-			private = private && (v.Pos() >= w.start || !w.shares(node, v, name))
+		for i := 1; i < len(around); i++ {
+			private = private && (RunsInPlace(around[:i+1]) || !w.shares(around[i], v, name))
 		}
 	})
 	return private
+}
+
+// isLockLocal reports whether the lock is a variable of the function, which is there to guard the others.
+func (w *walker) isLockLocal() bool {
+	v := w.guarded
+	return v != nil && within(w.function, v.Pos()) && is[*ast.Ident](w.lock.take.X) && v.Kind() == types.LocalVar && !underlies[*types.Pointer](v.Type())
+}
+
+// RunsInPlace reports whether the last of some nested nodes is a function literal that its own goroutine calls or defers where it is written.
+func RunsInPlace(nodes []ast.Node) bool {
+	last := len(nodes) - 1
+	if last < 1 || !is[*ast.FuncLit](nodes[last]) {
+		return false
+	}
+	call, _ := nodes[last-1].(*ast.CallExpr)
+	return call != nil && ast.Node(call.Fun) == nodes[last] && (last < 2 || !is[*ast.GoStmt](nodes[last-2]))
 }
 
 // shares reports whether a node around a use of a variable may hand its address to others.
