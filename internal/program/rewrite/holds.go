@@ -50,7 +50,7 @@ func (h hold) objection(p *source.Program) string {
 
 func functionOf(use flow.Use) string {
 	if use.Function == nil {
-		return "a function literal"
+		return "a variable's initial value"
 	}
 	return locks.FunctionName(use.Function)
 }

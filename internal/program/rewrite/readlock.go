@@ -18,9 +18,6 @@ const ReadLock = "read-lock"
 // provenReaders returns the holds of a class that can take the read lock, or else why there are none.
 func (c *class) provenReaders(p *source.Program) (proven []hold, whyNone string) {
 	name := c.chosen[0].Name
-	if doubt := c.doubtAboutReaders(p); doubt != "" {
-		return nil, fmt.Sprintf("each Lock of %s may have to keep readers out, since %s", name, doubt)
-	}
 	var others []hold
 	for _, h := range c.holds {
 		switch {
@@ -32,6 +29,10 @@ func (c *class) provenReaders(p *source.Program) (proven []hold, whyNone string)
 		}
 	}
 	if len(proven) > 0 {
+		doubt := c.doubtAboutReaders(p)
+		if doubt != "" {
+			return nil, fmt.Sprintf("each Lock of %s may have to keep readers out, since %s", name, doubt)
+		}
 		return proven, ""
 	}
 	whyNone = fmt.Sprintf("no section that calls Lock on %s is proven to only read", name)

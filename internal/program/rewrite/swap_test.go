@@ -102,8 +102,8 @@ func TestTheCatalogueStandsInOrSaysWhyNot(t *testing.T) {
 	p := load(t, dir, ".")
 	catalogue, err := impls.NewCatalogue()
 	must.Do(err)
-	var accepted []string
-	for _, name := range append(catalogue.Names(), "monitor:bias=off", rewrite.ReadLock) {
+	accepted := []string{rewrite.ReadLock} // which is not in the catalogue
+	for _, name := range append(catalogue.Names(), "monitor:bias=off") {
 		_, err := rewrite.Lookup(name)
 		if err != nil {
 			wantError(t, err, name+" cannot stand in")
