@@ -102,7 +102,7 @@ func TestTheCatalogueStandsInOrSaysWhyNot(t *testing.T) {
 	p := load(t, dir, ".")
 	catalogue, err := impls.NewCatalogue()
 	must.Do(err)
-	var accepted []string
+	accepted := []string{rewrite.ReadLock} // which is not in the catalogue
 	for _, name := range append(catalogue.Names(), "monitor:bias=off") {
 		_, err := rewrite.Lookup(name)
 		if err != nil {
