@@ -18,6 +18,7 @@ type panel struct {
 	rightRoom     vg.Length // for text that data writes beside its area
 	ends          []endLabel
 	roomy         bool // it has labels among its data, and would like to be wide
+	bare          bool // it has no grid and no axes
 	background    func(area)
 	data          func(area)
 }
@@ -94,7 +95,9 @@ func (p *panel) draw(c draw.Canvas, t *typesetter, labelRoom vg.Length) {
 		if p.background != nil {
 			p.background(a)
 		}
-		p.drawGrid(a)
+		if !p.bare {
+			p.drawGrid(a)
+		}
 		p.data(a)
 		a.labelEnds(p.ends, endRoom+overhang)
 	}))

@@ -15,7 +15,7 @@ import (
 )
 
 // RecordingKinds returns the kinds of figure that NewOfRecording makes, the default first.
-func RecordingKinds() []string { return []string{"caused", "sites", "stall"} }
+func RecordingKinds() []string { return []string{"caused", "sites", "stall", "order"} }
 
 // NewOfRecording makes a figure of a recording, which the lockbench command opens.
 func NewOfRecording(kindName string, summary *recording.Summary, options Options) (*Figure, error) {
@@ -27,6 +27,12 @@ func NewOfRecording(kindName string, summary *recording.Summary, options Options
 		return nil, err
 	case len(options.Impls)+len(options.Where)+len(options.Highlight) > 0:
 		return nil, errors.New("a recording has no cells to choose from; leave out --impl, --where and --highlight")
+	case kindName == "order" && summary.Orders() == nil:
+		return nil, errors.New("the order plot is of a file from `lockbench deadlocks`, and this one is from `lockbench record`")
+	case kindName == "order":
+		return newOrderFigure(summary.Orders(), options), nil
+	case summary.Orders() != nil:
+		return nil, errors.New("a recording of deadlocks has no times to draw; use --kind order")
 	case len(summary.Locks) == 0:
 		return nil, errors.New("there is nothing to draw: no recorded lock was taken")
 	}
@@ -129,6 +135,9 @@ func (f *Figure) drawSites(summary *recording.Summary, colours palette) {
 
 // NewSectionOfRecording reports on a recording, which the lockbench command opens.
 func NewSectionOfRecording(title string, summary *recording.Summary) (Section, error) {
+	if report := summary.Orders(); report != nil {
+		return sectionOfOrders(title, report), nil
+	}
 	s := Section{Title: title, Tables: summary.Tables(), Remarks: append(summary.Remarks(), summary.Provenance()), listings: summary.Listings()}
 	for _, finding := range summary.Findings {
 		s.Findings = append(s.Findings, finding.Sentence())
@@ -136,7 +145,7 @@ func NewSectionOfRecording(title string, summary *recording.Summary) (Section, e
 	if len(summary.Locks) == 0 {
 		return s, nil
 	}
-	for _, kind := range RecordingKinds() {
+	for _, kind := range []string{"stall", "caused", "sites"} {
 		figure, err := NewOfRecording(kind, summary, Options{})
 		if err == nil {
 			s.Figures = append(s.Figures, figure)

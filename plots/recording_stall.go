@@ -46,7 +46,7 @@ func (f *Figure) drawStall(summary *recording.Summary, colours palette) error {
 	for _, act := range acts {
 		row := stallRow{name: act.What, note: nanos(act.Time), from: act.First, to: act.Last, style: does, scattered: act.Time < (act.Last-act.First)/10*9}
 		if act.File != "" {
-			row.name += " at " + recording.Position(act.Frame)
+			row.name += " at " + act.Position()
 		}
 		rows = append(rows, row)
 	}
@@ -56,7 +56,7 @@ func (f *Figure) drawStall(summary *recording.Summary, colours palette) error {
 	waiters := slices.SortedStableFunc(slices.Values(stall.Waits), func(a, b recfile.Wait) int { return cmp.Compare(a.Since, b.Since) })
 	waiters = waiters[:min(len(waiters), mostWaiters)]
 	for _, wait := range waiters {
-		row := stallRow{name: "waits at " + recording.Place(wait.Frame), note: nanos(stall.Length - max(wait.Since, 0)), from: wait.Since, to: stall.Length, style: waits}
+		row := stallRow{name: "waits at " + wait.Place(), note: nanos(stall.Length - max(wait.Since, 0)), from: wait.Since, to: stall.Length, style: waits}
 		if wait.Since < 0 {
 			row.note += ", after " + nanos(-wait.Since)
 		}

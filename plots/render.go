@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"path/filepath"
-	"slices"
 	"strings"
 
 	"golang.org/x/text/encoding/charmap"
@@ -17,14 +15,15 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/lockbench/lockbench/internal/files/atomicfile"
+	"github.com/lockbench/lockbench/internal/files/imagefile"
 )
 
 // Save writes the figure as SVG, PNG or PDF, as path's extension says. If it
 // fails, a file that was there stays as it was.
 func (f *Figure) Save(path string) (warnings []string, err error) {
-	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
-	if !slices.Contains([]string{"svg", "png", "pdf"}, format) {
-		return nil, fmt.Errorf("cannot tell the picture format of %s; end the name with .svg, .png or .pdf", path)
+	format, err := imagefile.Format(path)
+	if err != nil {
+		return nil, err
 	}
 	content, warnings, err := f.render(format)
 	if err != nil {

@@ -129,6 +129,18 @@ func compareFiles(basePath, newPath string, f *policyFlags) (*ci.Comparison, err
 	return ci.Compare(base, changed, policy)
 }
 
+// addToStepSummary does nothing outside a GitHub job.
+func (a *app) addToStepSummary(write func(io.Writer) error) {
+	path := os.Getenv("GITHUB_STEP_SUMMARY")
+	if path == "" {
+		return
+	}
+	err := appendTo(path, write)
+	if err != nil {
+		a.warn([]string{fmt.Sprintf("cannot write the step summary: %v", err)})
+	}
+}
+
 // presentVerdicts reports a comparison and returns its exit code. Trouble with
 // the output hides no regression: it decides the code only if all else is well.
 func (a *app) presentVerdicts(c *ci.Comparison, f *verdictFlags) error {
@@ -137,12 +149,7 @@ func (a *app) presentVerdicts(c *ci.Comparison, f *verdictFlags) error {
 		a.warn(c.Warnings)
 	}
 	var err error
-	if path := os.Getenv("GITHUB_STEP_SUMMARY"); path != "" {
-		err := appendTo(path, c.WriteMarkdown)
-		if err != nil {
-			a.warn([]string{fmt.Sprintf("cannot write the step summary: %v", err)})
-		}
-	}
+	a.addToStepSummary(c.WriteMarkdown)
 	if f.junit != "" {
 		err = atomicfile.Write(f.junit, c.WriteJUnit)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/lockbench/lockbench/ci"
 	"github.com/lockbench/lockbench/internal/program/recording"
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/plots"
 	"github.com/lockbench/lockbench/results"
@@ -37,10 +38,12 @@ func (a *app) plotCommand() *cobra.Command {
   load        latency against offered rate, for a run with --rate or --slo
   compare     the change from FILE to NEW in each cell, against the threshold
 
-A recording has two kinds of its own:
+A recording has kinds of its own:
 
   caused      the wait that each place that takes a lock causes
-  sites       the holds and waits of each such place`,
+  sites       the holds and waits of each such place
+  stall       the hold that made others wait most: what its holder did, and who waited
+  order       which lock was taken under which, from lockbench deadlocks`,
 		Example: `  lockbench plot results.jsonl --kind throughput --out throughput.png
   lockbench plot results.jsonl --relative-to mutex --highlight spin --out ratios.svg
   lockbench plot results.jsonl --kind latency --where procs=2 --theme dark --out latency.svg
@@ -49,7 +52,7 @@ A recording has two kinds of its own:
 		Args: argCount(1, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if recording.Is(args[0]) && !cmd.Flags().Changed("kind") {
-				kind = plots.RecordingKinds()[0]
+				kind = defaultKindOfRecording(args[0])
 			}
 			options.Dark, out = theme == "dark", cmp.Or(out, beside(args[len(args)-1], "-"+kind+".svg"))
 			if err := refuseOverwritingInput("--out", out, args); err != nil {
@@ -87,6 +90,14 @@ A recording has two kinds of its own:
 	policy = addPolicyFlags(cmd)
 	flags.Lookup("relative-to").Usage = "draw ratios to this implementation (throughput, bar, compare)"
 	return cmd
+}
+
+func defaultKindOfRecording(path string) string {
+	file, err := recording.Open(path) // makeFigure reports what is wrong with it
+	if err == nil && file.Method == recfile.Orders {
+		return "order"
+	}
+	return plots.RecordingKinds()[0]
 }
 
 func (a *app) makeFigure(kind string, files []string, options plots.Options, policy *policyFlags) (*plots.Figure, error) {

@@ -83,6 +83,12 @@ func findRecorded(summary *recording.Summary, name string) (*recording.Lock, err
 
 // presentRecording saves before it prints, so that a closed pipe costs nothing.
 func (a *app) presentRecording(summary *recording.Summary, format string, outputs *recordingOutputs, lockName string, saved ...string) error {
+	if report := summary.Orders(); report != nil {
+		if *outputs != (recordingOutputs{}) {
+			return errors.New("a recording of deadlocks has no times; make one with `lockbench record`")
+		}
+		return a.presentHazards(report, format, saved)
+	}
 	var saveErr error
 	if outputs.profile != "" {
 		saveErr = atomicfile.Write(outputs.profile, summary.WriteProfile)

@@ -22,9 +22,10 @@ func (a *app) rootCommand() *cobra.Command {
 that can be trusted on a noisy machine.
 
 Exit status: 0 done; 1 regression; 2 bad input or a file error; 3 an implementation violated
-exclusion, hung or crashed; 4 no verdict; 130 interrupted.`,
+exclusion, hung or crashed, or deadlocks found a hazard; 4 no verdict; 130 interrupted.`,
 		Example: `  lockbench record --bench .                       # which of my locks hurts, and who holds it?
   lockbench try --bench .                          # what should I use instead?
+  lockbench deadlocks                              # can my locks deadlock?
   lockbench run --workload read-heavy              # which lock suits this kind of work?
   lockbench ci --base-ref origin/main --bench .    # did this change make it slower?`,
 		Version:       strings.Join(strings.Fields(build.Version+" "+build.Commit+" "+build.GoVersion), " "),
@@ -36,7 +37,7 @@ exclusion, hung or crashed; 4 no verdict; 130 interrupted.`,
 	root.SetErr(a.stderr)
 	root.SetFlagErrorFunc(explainFlagError)
 	root.SetGlobalNormalizationFunc(goTestNames)
-	addJob(root, "Your own program", a.recordCommand(), a.tryCommand())
+	addJob(root, "Your own program", a.recordCommand(), a.tryCommand(), a.deadlocksCommand())
 	addJob(root, "Locks under a workload", a.runCommand(), a.listCommand(), a.claimsCommand())
 	addJob(root, "Checking a change", a.ciCommand(), a.compareCommand(), a.verifyCommand(), a.doctorCommand())
 	addJob(root, "Saved results", a.showCommand(), a.plotCommand(), a.reportCommand(), a.mergeCommand())

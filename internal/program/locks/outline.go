@@ -290,6 +290,8 @@ func describeSection(fset *token.FileSet, s sections.Section) *recfile.Section {
 	switch {
 	case s.OnlyReads():
 		described.Effect = recfile.OnlyReads
+	case s.SeemsToRead():
+		described.Effect = recfile.SeemsToRead
 	case s.FillsOnMiss():
 		described.Effect = recfile.FillsOnMiss
 	case s.Worst.Grade >= sections.MayWrite:

@@ -25,6 +25,8 @@ func sumsOf(sites []probe.Site) (sums []recfile.Benchmark) {
 func (r *recorder) beginLap(name string) {
 	ignore(true)
 	defer ignore(false)
+	r.visitors.Add(1)
+	defer r.visitors.Add(-1)
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	name, _, _ = strings.Cut(name, "/")

@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/lockbench/lockbench/internal/program/probe"
@@ -21,12 +22,14 @@ import (
 )
 
 type recorder struct {
-	mu      sync.Mutex
-	outline recfile.Outline
-	source  string // its Source, until that is needed
-	path    string
-	started time.Time
-	began   int64 // by the probe's clock
+	mu sync.Mutex
+	// visitors counts the program's goroutines that want mu. They look blocked, and are not.
+	visitors atomic.Int32
+	outline  recfile.Outline
+	source   string // its Source, until that is needed
+	path     string
+	started  time.Time
+	began    int64 // by the probe's clock
 
 	names          *namer
 	activity       activityMeter
@@ -60,10 +63,11 @@ func Start(outline, source string) {
 	}
 	atExit(func(ending string) {
 		ignore(true)
+		r.visitors.Add(1)
 		r.write(ending)
 	})
 	if r.isDiscreet() {
-		r.write("")
+		r.save(r.snapshot())
 	}
 	inBackground(r.keepWriting)
 }
@@ -158,11 +162,14 @@ func (r *recorder) write(ending string) (idle bool) {
 	r.ended = ending != ""
 	file := r.snapshot()
 	r.examiner.examine(r.ended)
-	hopeless := r.examiner.hopeless && !r.ended
+	hopeless := r.examiner.hopeless && r.visitors.Load() == 0
 	if hopeless {
 		ending, r.ended = recfile.Stuck, true
 	}
 	file.Ending, file.Complete, file.Deadlocks = ending, r.ended, r.examiner.deadlocks
+	if file.Nesting != nil {
+		file.Nesting.Waiting = r.examiner.waiting
+	}
 	r.save(file)
 	if hopeless {
 		fmt.Fprintln(os.Stderr, "lockbench: the program is stuck for good, and ends here")

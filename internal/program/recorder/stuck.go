@@ -23,6 +23,7 @@ type examiner struct {
 
 	notBefore int64
 	deadlocks []recfile.Deadlock
+	waiting   []recfile.Take // long waits that no deadlock explains
 	// hopeless is set if the program is asleep for good, or one of its tests can never end.
 	hopeless bool
 
@@ -38,9 +39,10 @@ func (e *examiner) examine(atEnd bool) {
 	worthwhile := oldest != 0 && (atEnd || start-oldest >= longWait) || !atEnd && seemsAsleep()
 	switch {
 	case !worthwhile:
-		e.deadlocks = nil
+		e.deadlocks, e.waiting, e.hopeless = nil, nil, false
 		return
 	case !atEnd && start < e.notBefore:
+		e.hopeless = false
 		return
 	}
 	s := e.look(false)
@@ -66,6 +68,7 @@ func (e *examiner) examine(atEnd bool) {
 	stuck := slices.Collect(maps.Values(s.stuck(knots)))
 	testIsStuck := len(stuck) > 0 && s.testIsLeaked || slices.ContainsFunc(stuck, func(g *sighting) bool { return g.Tests })
 	e.deadlocks, e.hopeless = e.describe(s, knots), asleep || e.ofTests && testIsStuck
+	e.waiting = e.unexplained(s, knots)
 	e.notBefore = probe.Now() + restFactor*(probe.Now()-start)
 }
 
@@ -117,6 +120,22 @@ func (e *examiner) readSource(claims []claim) {
 			c.stack = site.Callers[:]
 		}
 	}
+}
+
+// unexplained returns a long wait for each of a few locks, if there is no knot that it may come from.
+func (e *examiner) unexplained(s *scene, knots []knot) (waits []recfile.Take) {
+	const most = 3
+	for _, waiters := range s.waiters {
+		w := slices.MinFunc(waiters, func(a, b *claim) int { return cmp.Compare(a.since, b.since) })
+		if len(knots) > 0 || len(waits) == most || probe.Now()-w.since < longWait || slices.ContainsFunc(s.holders[w.lock], func(h *claim) bool { return h.handed }) {
+			continue
+		}
+		take := e.all.takeAt(e.sites, w.site, w.origin, w.stack)
+		if !slices.ContainsFunc(waits, func(other recfile.Take) bool { return other.Lock == take.Lock }) {
+			waits = append(waits, take)
+		}
+	}
+	return waits
 }
 
 // describe tells the knots on the same lines once.

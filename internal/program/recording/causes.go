@@ -62,7 +62,7 @@ func causesOf(locks []*Lock) (causes []*Cause, scheduler int64) {
 			for _, chain := range site.recorded.Chains {
 				through := []Holder{l.holder(site)}
 				for _, link := range chain.Through {
-					through = append(through, Holder{link.Lock, link.Function, Position(link.Frame)})
+					through = append(through, Holder{link.Lock, link.Function, link.Position()})
 				}
 				charge(through[len(through)-1], chain.Wait).add(Chain{chain.Wait, through[:len(through)-1]})
 				unexplained -= chain.Wait
@@ -117,7 +117,7 @@ func otherWaitsOf(file *recfile.File) []OtherWait {
 	}
 	waits := []OtherWait{}
 	for _, alike := range results.GroupBy(recorded, func(w recfile.OtherWait) string { return fmt.Sprint(w.Kind, w.File, w.Line) }) {
-		wait := OtherWait{Kind: alike[0].Kind, Function: alike[0].Function, Position: Position(alike[0].Frame)}
+		wait := OtherWait{Kind: alike[0].Kind, Function: alike[0].Function, Position: alike[0].Position()}
 		for _, part := range alike {
 			wait.Wait += part.Wait
 		}

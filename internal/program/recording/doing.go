@@ -43,7 +43,7 @@ func doingOf(s recfile.Site) (acts []Act) {
 	const leastShare = 0.005
 	for _, a := range s.Doing {
 		if share := min(float64(a.Time)/float64(max(ownWait(s), 1)), 1); share >= leastShare {
-			acts = append(acts, Act{a.State, share, a.Function, Position(a.Frame), a.What, a.Frame})
+			acts = append(acts, Act{a.State, share, a.Function, a.Position(), a.What, a.Frame})
 		}
 	}
 	return acts

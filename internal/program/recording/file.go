@@ -125,7 +125,35 @@ func isPlausible(file *recfile.File) bool {
 			}
 		}
 	}
-	return sound && total < most
+	return sound && total < most && hasWholeSteps(file)
+}
+
+// hasWholeSteps reports whether every step of a deadlock or an order has its lines.
+func hasWholeSteps(file *recfile.File) bool {
+	isWhole := func(t recfile.Trace) bool { return len(t.Stack) > 0 && t.Foreign >= 0 && t.Foreign <= len(t.Stack) }
+	nesting := cmp.Or(file.Nesting, new(recfile.Nesting))
+	takes, sound := slices.Concat(nesting.Writers, nesting.Waiting), true
+	check := func(steps []recfile.Step, fewestTakes int) {
+		sound = sound && len(steps) > 0
+		for _, s := range steps {
+			own := slices.DeleteFunc([]*recfile.Take{s.Holds, s.Takes}, func(t *recfile.Take) bool { return t == nil })
+			sound = sound && len(own) >= fewestTakes && (s.Now == nil || isWhole(*s.Now))
+			for _, take := range own {
+				takes = append(takes, *take)
+			}
+		}
+	}
+	for _, d := range file.Deadlocks {
+		sound = sound && slices.Contains(recfile.Kinds(), d.Kind) && slices.ContainsFunc(d.Steps, func(s recfile.Step) bool { return s.Holds != nil })
+		check(d.Steps, 1)
+	}
+	for _, cycle := range nesting.Cycles {
+		check(cycle.Steps, 2)
+	}
+	for _, nest := range nesting.Nests {
+		takes = append(append(takes, nest.Taken), nest.Held...)
+	}
+	return sound && !slices.ContainsFunc(takes, func(t recfile.Take) bool { return !isWhole(t.Trace) })
 }
 
 // Siblings returns the files beside a recording to which other processes of its program have written.

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/program/recording/hazards"
+	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/text/units"
 )
 
@@ -18,6 +20,8 @@ type Finding struct {
 	Text string `json:"text"`
 	Fix  Fix    `json:"fix,omitempty"`
 	Next string `json:"next,omitempty"` // a command
+
+	hazard *hazards.Hazard
 }
 
 const (
@@ -59,6 +63,12 @@ func (s *Summary) told() []*Lock {
 
 func (s *Summary) findings() []Finding {
 	found, told := []Finding{}, s.told()
+	for _, h := range s.Hazards {
+		found = append(found, Finding{Kind: "deadlock", Lock: h.Locks[0], Site: h.Steps[0].Position, Text: h.Paragraph(), hazard: h})
+	}
+	if s.Ending == recfile.Stuck && len(s.Hazards) == 0 {
+		found = append(found, Finding{Kind: "deadlock", Text: "All goroutines were blocked for good, and no holder of a lock is known to be the cause."})
+	}
 	for _, l := range told {
 		explained := s.explain(l)
 		found = slices.Concat(found, explained, s.hotInstance(l))
@@ -70,7 +80,10 @@ func (s *Summary) findings() []Finding {
 		if !s.isCostly(l) {
 			found = append(found, s.hotReads(l)...)
 		}
-		found = slices.Concat(found, s.polling(l), stillHeld(l))
+		found = append(found, s.polling(l)...)
+		if !slices.ContainsFunc(s.Hazards, func(h *hazards.Hazard) bool { return slices.Contains(h.Locks, l.Name) }) {
+			found = append(found, stillHeld(l)...)
+		}
 	}
 	if len(found) == 0 { // whoever still waits for a lock that is held has not been counted
 		found = append(found, s.calm())

@@ -113,7 +113,7 @@ func moveOut(l *Lock) remedy {
 		return remedy{}
 	}
 	act := top.Doing[slices.IndexFunc(top.Doing, func(a recfile.Act) bool { return slices.Contains(blockingStates, a.State) })]
-	text := fmt.Sprintf("Move what blocks at %s out of the section: copy what it needs under the lock, and do it after the release.", Position(act.Frame))
+	text := fmt.Sprintf("Move what blocks at %s out of the section: copy what it needs under the lock, and do it after the release.", act.Position())
 	if share := blocked / float64(ownWait(top)); share < 0.5 {
 		text = fmt.Sprintf("For %s of its holds it blocks, most of all in %s. ", percent(share), act.What) + text
 	}
@@ -168,7 +168,7 @@ func atomicWords(l *Lock) remedy {
 func snapshot(l *Lock) remedy {
 	const leastReads, mostByKey = 0.99, 0.7
 	readers := l.portion(func(site *Site, section recfile.Section) bool {
-		return section.Effect == recfile.OnlyReads || section.Effect == recfile.FillsOnMiss || site.recorded.Read && section.Effect != recfile.Writes
+		return section.Effect != recfile.Writes && (section.Effect != "" || site.recorded.Read)
 	})
 	if l.activity.PerSecond < hot || readers.acquisitions < leastReads || readers.typicalHold() > briefHold {
 		return remedy{}
@@ -185,6 +185,12 @@ func snapshot(l *Lock) remedy {
 		"Keep the data behind an atomic.Pointer, and let each writer replace it with a copy", almost(readers.acquisitions), rate, brief(readers.typicalHold()))
 	if l.portion(func(_ *Site, section recfile.Section) bool { return section.OneKey }).acquisitions >= mostByKey {
 		text += ", or use a sync.Map if the map is large"
+	}
+	doubtful := l.portion(func(site *Site, section recfile.Section) bool {
+		return !site.recorded.Read && section.Effect == recfile.SeemsToRead
+	})
+	if len(doubtful.sites) > 0 {
+		text += fmt.Sprintf(". First check the code at %s: it shows no write, but sometimes calls what could not be followed", doubtful.places())
 	}
 	return remedy{Snapshot, text + "."}
 }
@@ -224,7 +230,11 @@ func (s *Summary) hotReads(l *Lock) []Finding {
 // advise adds a remedy to a finding, with the command that tests it.
 func (s *Summary) advise(f Finding, l *Lock, r remedy) Finding {
 	f.Fix, f.Text, f.Next = r.fix, f.Text+" "+r.text, s.recordAgain()
-	if r.fix == ReadLock && l.CanBeSwapped() {
+	// try leaves alone a lock whose present readers it cannot prove to be such.
+	unproven := l.portion(func(site *Site, section recfile.Section) bool {
+		return site.recorded.Read && section.Effect != recfile.OnlyReads
+	})
+	if r.fix == ReadLock && l.CanBeSwapped() && len(unproven.sites) == 0 {
 		f.Next = cmp.Or(s.try(l), s.command("try", "--lock", l.Name, "--patch", string(ReadLock)))
 		return f
 	}

@@ -42,6 +42,7 @@ func TestTheFixFollowsTheEvidence(t *testing.T) {
 		"as many writes":                {mutex(with(site(1, false, 5e5, 900, 900*ms), reads), with(site(2, false, 5e5, 900, ms), writes)), "", "", "read lock"},
 		"reads that cannot be proven":   {mutex(site(1, false, 1e6, 900, 900*ms)), "", "", "read lock"},
 		"short exclusive reads":         {mutex(with(busy, reads), with(site(2, false, 10, 900, ms), writes)), Snapshot, "over 99%", ""},
+		"short reads with a doubt":      {mutex(with(busy, recfile.Section{Effect: recfile.SeemsToRead})), Snapshot, "First check", ""},
 		"a cache that fills":            {mutex(with(busy, recfile.Section{Effect: recfile.FillsOnMiss, OneKey: true})), Snapshot, "sync.Map", "atomic"},
 		"read locks with no wait":       {rw(site(1, true, 2e7, 20, 0)), Snapshot, "atomic.Pointer", "Leave"},
 		"the same on one goroutine":     {alone, NoFix, "is contended", ""},

@@ -45,9 +45,6 @@ func (s *Summary) Guilty() (guilty []*Cause) {
 // Stall is the hold that made others wait most, or nil if none was long.
 func (c *Cause) Stall() *recfile.Stall { return c.site.recorded.Stall }
 
-// Place names a line and its function.
-func Place(f recfile.Frame) string { return Position(f) + " (" + f.Function + ")" }
-
 // spans are the section of a cause, and the lines elsewhere at which its holders spent their time.
 func (c *Cause) spans() []*span {
 	const mostLines, around, leastShare = 40, 3, 0.05
@@ -76,7 +73,7 @@ func (c *Cause) spans() []*span {
 			index := slices.IndexFunc(spans[1:], func(other *span) bool { return other.file == act.frame.File && slices.Contains(other.numbers, line) })
 			if index < 0 {
 				index = len(spans) - 1
-				spans = append(spans, &span{title: Place(act.frame) + " runs in that section", file: act.frame.File, notes: map[int]string{}})
+				spans = append(spans, &span{title: act.frame.Place() + " runs in that section", file: act.frame.File, notes: map[int]string{}})
 			}
 			at = spans[index+1]
 		}

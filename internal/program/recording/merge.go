@@ -1,21 +1,19 @@
 package recording
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 )
 
-// Succeeded is the ending of a program whose exit status was 0.
-const Succeeded = "exit status 0"
-
 // Append adds to a recording that of a later process, as of the next package's tests.
 func Append(to, later *recfile.File) {
 	merge(to, later, to.Elapsed)
 	to.Elapsed += later.Elapsed
 	to.Complete = to.Complete && later.Complete
-	if later.Ending != to.Ending && to.Ending == Succeeded {
+	if later.Ending != to.Ending && to.Ending == recfile.Succeeded {
 		to.Ending = later.Ending
 	}
 }
@@ -49,6 +47,14 @@ func merge(to, other *recfile.File, offset int64) {
 		}
 		lock.Instances += more.Instances
 		lock.Sites, lock.Benchmarks = append(lock.Sites, more.Sites...), append(lock.Benchmarks, more.Benchmarks...)
+	}
+	to.Deadlocks, to.Failures = append(to.Deadlocks, other.Deadlocks...), append(to.Failures, other.Failures...)
+	if more := other.Nesting; more != nil {
+		n := cmp.Or(to.Nesting, new(recfile.Nesting))
+		n.Nests, n.Cycles, n.Writers = append(n.Nests, more.Nests...), append(n.Cycles, more.Cycles...), append(n.Writers, more.Writers...)
+		n.Handed, n.Waiting = append(n.Handed, more.Handed...), append(n.Waiting, more.Waiting...)
+		n.Instances, n.Missed, n.Unsearched = n.Instances+more.Instances, n.Missed+more.Missed, n.Unsearched+more.Unsearched
+		to.Nesting = n
 	}
 	if to.Sources == nil {
 		to.Sources = map[string]recfile.SourceFile{}

@@ -3,11 +3,10 @@ package recording
 import (
 	"cmp"
 	"fmt"
-	"path"
-	"path/filepath"
 	"slices"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/program/recording/hazards"
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/results"
 )
@@ -37,7 +36,10 @@ type Summary struct {
 	SchedulerWait int64       `json:"scheduler_wait_ns"`
 	OtherWaits    []OtherWait `json:"other_waits"`
 	Notes         []string    `json:"notes,omitempty"`
+	// Hazards are the deadlocks that happened.
+	Hazards []*hazards.Hazard `json:"hazards,omitempty"`
 
+	orders  *hazards.Report
 	sources map[string]recfile.SourceFile
 }
 
@@ -88,11 +90,6 @@ type Site struct {
 	recorded recfile.Site
 }
 
-// Position is as in "store.go:80".
-func Position(f recfile.Frame) string {
-	return fmt.Sprintf("%s:%d", path.Base(filepath.ToSlash(f.File)), f.Line)
-}
-
 // String names the site's line and function.
 func (s *Site) String() string { return s.Position + " (" + s.Function + ")" }
 
@@ -118,9 +115,16 @@ func Summarize(file *recfile.File) *Summary {
 		return cmp.Or(falseFirst(!s.matters(a), !s.matters(b)), cmp.Compare(b.TotalWait, a.TotalWait), cmp.Compare(b.acquisitions(), a.acquisitions()))
 	})
 	s.Causes, s.SchedulerWait = causesOf(s.Locks)
+	s.Hazards = hazards.Happened(file)
 	s.Findings = s.findings()
+	if file.Method == recfile.Orders {
+		s.orders = hazards.Find(file)
+	}
 	return s
 }
+
+// Orders is nil unless lockbench deadlocks made the recording, which then has no figures.
+func (s *Summary) Orders() *hazards.Report { return s.orders }
 
 func summarizeLock(recorded recfile.Lock) *Lock {
 	l := &Lock{
@@ -192,7 +196,7 @@ func waitTimes(s recfile.Site) Times {
 
 func summarizeSite(recorded recfile.Site) *Site {
 	s := &Site{
-		Function: recorded.Function, Position: Position(recorded.Frame), Access: "write", Acquisitions: recorded.Acquisitions,
+		Function: recorded.Function, Position: recorded.Position(), Access: "write", Acquisitions: recorded.Acquisitions,
 		Hold: holdTimes(recorded), Wait: waitTimes(recorded), Caused: recorded.Caused, Held: recorded.Held, recorded: recorded,
 		Waiting: recorded.Waiting, FailedTries: recorded.Failed,
 	}
@@ -200,7 +204,7 @@ func summarizeSite(recorded recfile.Site) *Site {
 		s.Access = "read"
 	}
 	for _, frame := range recorded.LongestStack {
-		s.LongestStack = append(s.LongestStack, Place(frame))
+		s.LongestStack = append(s.LongestStack, frame.Place())
 	}
 	return s
 }

@@ -162,6 +162,10 @@ func (s *Summary) Text() string {
 		text += table.Text() + "\n"
 	}
 	for _, f := range s.Findings {
+		if f.hazard != nil {
+			text += f.hazard.Text()
+			continue
+		}
 		text += texttable.Wrap(f.Text, "  ") + "\n"
 		if f.Next != "" {
 			text += "  Next: " + texttable.Plain(f.Next) + "\n"

@@ -181,6 +181,7 @@ func (w *walker) enter(callee *effects, call *ast.CallExpr) {
 		reason.Grade = MayWrite
 	}
 	w.add(reason, true)
+	w.inDoubt = w.inDoubt || callee.inDoubt && w.conditions == 0
 	if !w.onMiss {
 		w.usual = max(w.usual, callee.usual)
 	}

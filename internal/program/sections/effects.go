@@ -35,6 +35,8 @@ type effects struct {
 
 	// usual is the worst grade outside the code that runs when a key is missing from a map.
 	usual Grade
+	// inDoubt is set if what cannot be followed is outside every if statement's body.
+	inDoubt bool
 	// words are the numbers and flags that it shares, by their declarations.
 	words map[token.Pos]use
 	// bulky is set if it uses any other shared data, or does what cannot be followed.
@@ -82,6 +84,9 @@ func (e *effects) include(callee *effects) {
 
 // OnlyReads reports whether s is proven to change nothing that is shared, and to end within its function.
 func (s Section) OnlyReads() bool { return s.Worst.Grade == Reads }
+
+// SeemsToRead reports whether s shows no write, and does what cannot be followed only under some condition.
+func (s Section) SeemsToRead() bool { return s.Worst.Grade == Opaque && !s.inDoubt }
 
 // FillsOnMiss reports whether s only reads, unless a key is missing from a map, which it then adds.
 func (s Section) FillsOnMiss() bool { return s.usual == Reads && s.fillsOnMiss }

@@ -106,3 +106,13 @@ func TestShapes(t *testing.T) {
 		return "[" + strings.Join(shapes, " ") + "]"
 	})
 }
+
+func TestASectionSeemsToReadIfItsDoubtsAreConditional(t *testing.T) {
+	t.Parallel()
+	bodies := []string{"if c { r.(func())() }", "r.(func())()", "if r.(func() bool)() { return }", "if c { *o = S{}; r.(func())() }", "r = k"}
+	for i, s := range read(t, bodies) {
+		if s.SeemsToRead() != (i == 0) {
+			t.Errorf("%s: %v", bodies[i], s.SeemsToRead())
+		}
+	}
+}

@@ -21,16 +21,17 @@ type walker struct {
 	lock   lockExpr // unset for a whole function
 	extent *extent  // the same
 
-	loops    int               // around the present statement, within the section
-	literals int               // the same, for function literals that may run later or never
-	found    []*types.Var      // results of lookups in a shared map
-	keys     map[string]string // the first key that each map or function was given, as spelled
-	onMiss   bool
+	loops      int               // around the present statement, within the section
+	conditions int               // the same
+	literals   int               // the same, for function literals that may run later or never
+	found      []*types.Var      // results of lookups in a shared map
+	keys       map[string]string // the first key that each map or function was given, as spelled
+	onMiss     bool
 }
 
 func (w *walker) note(grade Grade, at ast.Node, does string) {
 	w.add(Reason{Grade: grade, Pos: at.Pos(), Does: does}, w.onMiss)
-	w.bulky = true
+	w.bulky, w.inDoubt = true, w.inDoubt || w.conditions == 0
 }
 
 func (w *walker) block(list []ast.Stmt) {
@@ -142,10 +143,12 @@ func (w *walker) branch(s *ast.IfStmt) {
 	w.expression(s.Cond)
 	before := w.onMiss
 	hit, miss := w.testsLookup(s.Cond)
+	w.conditions++
 	w.onMiss = before || miss
 	w.block(s.Body.List)
 	w.onMiss = before || hit
 	w.statement(s.Else)
+	w.conditions--
 	w.onMiss = before || hit && leaves(s.Body)
 }
 

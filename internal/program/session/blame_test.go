@@ -73,7 +73,7 @@ func TestBlame(t *testing.T) {
 	})
 	t.Run("holds that change hands", func(t *testing.T) {
 		summary, output := record(t, build, "relay")
-		if site, lock := siteAt(t, summary, "relay"); site.Acquisitions != 4000 || lock.Instances != 1 || site.Caused == 0 || summary.Ending != recording.Succeeded {
+		if site, lock := siteAt(t, summary, "relay"); site.Acquisitions != 4000 || lock.Instances != 1 || site.Caused == 0 || summary.Ending != recfile.Succeeded {
 			t.Error(output, summary.Text())
 		}
 	})

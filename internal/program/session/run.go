@@ -51,7 +51,7 @@ func (b *Build) Record(path string, args, env []string, streams Streams) (*recfi
 		if err != nil {
 			return nil, err
 		}
-		ran = ran || file.Ending != recording.Succeeded || watch.ran(b.subject)
+		ran = ran || file.Ending != recfile.Succeeded || watch.ran(b.subject)
 		if all == nil {
 			all = file
 		} else {
@@ -91,8 +91,11 @@ func (b *Build) run(binary Binary, path string, args, env []string, streams Stre
 	case err != nil:
 		return nil, false, err
 	}
-	if file.Ending != recfile.Panicked {
+	if file.Ending != recfile.Panicked && file.Ending != recfile.Stuck {
 		file.Ending = cmd.ProcessState.String()
+	}
+	if b.isOfTests() && file.Ending != recfile.Succeeded {
+		file.Failures = []recfile.Failure{{Package: binary.Package, Ending: file.Ending}}
 	}
 	entries, _ := os.ReadDir(b.scratch) // it was made a moment ago
 	for _, entry := range entries {

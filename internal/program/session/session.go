@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -77,6 +78,9 @@ func Compile(ctx context.Context, request Request, scratch string) (*Build, erro
 		return nil, fmt.Errorf("--lock: %w", err)
 	}
 	err = b.compile(ctx, outline)
+	if errors.Is(err, synchook.ErrUnknownGo) && request.Method == recfile.Orders {
+		return nil, fmt.Errorf("%s cannot be searched for deadlocks: %w; update lockbench, or run it with GOTOOLCHAIN=%s", setup.Version(), err, runtime.Version())
+	}
 	if errors.Is(err, synchook.ErrUnknownGo) {
 		outline.Method = recfile.GoProfiles
 		outline.Notes = []string{fmt.Sprintf("%s does not take the probe: %v. A later lockbench may know it.", setup.Version(), synchook.ErrUnknownGo)}
@@ -190,8 +194,17 @@ func (b *Build) plan(ctx context.Context, patterns []string) (binaries []Binary,
 			}
 		}
 	}
+	if len(existing) == 0 {
+		return nil, fmt.Errorf("nothing in %s matches %q, since it has no such functions; to run a program, name its main package with --pkg", where, b.subject.Bench+b.subject.Test)
+	}
 	if len(binaries) == 0 {
 		return nil, fmt.Errorf("nothing in %s matches %q; these exist:\n  %s", where, b.subject.Bench+b.subject.Test, strings.Join(existing, "\n  "))
 	}
 	return binaries, nil
+}
+
+// NamesOneMain reports whether a pattern names a main package and nothing else. If it is wrong, Compile says how.
+func NamesOneMain(ctx context.Context, pattern, tags string) bool {
+	text, err := gocmd.In("").Run(ctx, slices.Concat([]string{"list", "-e", "-buildvcs=false", "-f", "{{.Name}}"}, gocmd.TagFlags(tags), []string{"--", pattern})...)
+	return err == nil && strings.TrimSpace(text) == "main" && !strings.Contains(pattern, "...")
 }

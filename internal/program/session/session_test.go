@@ -43,7 +43,7 @@ func record(t *testing.T, build *Build, way string) (summary *recording.Summary,
 // lineOf returns the position of the line that ends with a comment.
 func lineOf(t *testing.T, comment string) string {
 	t.Helper()
-	for _, name := range []string{"main.go", "blame.go", "doing.go"} {
+	for _, name := range must.Get(filepath.Glob("*.go")) {
 		lines := strings.Split(string(must.Get(os.ReadFile(name))), "\n")
 		if at := slices.IndexFunc(lines, func(line string) bool { return strings.HasSuffix(line, "// "+comment) }); at >= 0 {
 			return fmt.Sprint(name, ":", at+1)

@@ -12,6 +12,9 @@ const (
 	BlockedHolder Kind = "blocked-holder"
 )
 
+// Kinds returns all that there are.
+func Kinds() []Kind { return []Kind{Order, RecursiveRead, Relock, Abandoned, BlockedHolder} }
+
 // A Take is one acquisition.
 type Take struct {
 	Lock string `json:"lock"`
@@ -63,8 +66,10 @@ type Nesting struct {
 	// Writers are lines that the source has, whether or not they ran: one for each RWMutex that was read.
 	Writers []Take `json:"writers,omitempty"`
 	// Handed are the lines whose locks another goroutine has released.
-	Handed    []Frame `json:"handed,omitempty"`
-	Instances uint64  `json:"instances"`
+	Handed []Frame `json:"handed,omitempty"`
+	// Waiting are long waits that had not ended, and are in no deadlock.
+	Waiting   []Take `json:"waiting,omitempty"`
+	Instances uint64 `json:"instances"`
 	// Missed counts the acquisitions for whose orders there was no room, and Unsearched the orders that may be in a longer cycle among instances.
 	Missed     int `json:"missed,omitempty"`
 	Unsearched int `json:"unsearched,omitempty"`

@@ -63,7 +63,8 @@ type Effect string
 // The effects.
 const (
 	OnlyReads   Effect = "reads"
-	FillsOnMiss Effect = "fills" // it writes only if a key is missing from a map
+	SeemsToRead Effect = "seems-to-read" // but under some condition it does what cannot be followed
+	FillsOnMiss Effect = "fills"         // it writes only if a key is missing from a map
 	Writes      Effect = "writes"
 )
 

@@ -1,7 +1,11 @@
-// Package recfile is the file that a recorded program writes. It is compiled into users' programs, and so only declares.
+// Package recfile is the file that a recorded program writes. It is compiled into users' programs, and so does little but declare.
 package recfile
 
-import "time"
+import (
+	"strconv"
+	"strings"
+	"time"
+)
 
 // Format is the version of the file. Adding a field does not change it; changing what a field means does.
 const Format = 1
@@ -46,10 +50,11 @@ type Failure struct {
 	Ending  string `json:"ending"`
 }
 
-// These are the endings that an exit status does not tell.
+// These are the endings that have a meaning to lockbench.
 const (
-	Panicked = "it panicked"
-	Stuck    = "it was stuck for good, so lockbench ended it"
+	Succeeded = "exit status 0"
+	Panicked  = "it panicked"
+	Stuck     = "it was stuck for good, so lockbench ended it"
 )
 
 // A Method is how a recording was made. A file that names none saw only the locks that it lists, and no other waits.
@@ -197,6 +202,14 @@ type Frame struct {
 	File     string `json:"file"`
 	Line     int    `json:"line"`
 }
+
+// Position is as in "store.go:80".
+func (f Frame) Position() string {
+	return f.File[strings.LastIndexAny(f.File, `/\`)+1:] + ":" + strconv.Itoa(f.Line)
+}
+
+// Place names a line and its function.
+func (f Frame) Place() string { return f.Position() + " (" + f.Function + ")" }
 
 // A Histogram is pairs of a time and a count, in rising order. A time is within 2% of those that it stands for.
 type Histogram [][2]int64
