@@ -1,22 +1,16 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"maps"
-	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/internal/program/recording"
-	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/program/rewrite"
-	"github.com/lockbench/lockbench/internal/program/session"
 	"github.com/lockbench/lockbench/internal/text/names"
 	"github.com/lockbench/lockbench/internal/text/shell"
 	"github.com/lockbench/lockbench/results"
@@ -79,7 +73,11 @@ func (a *app) try(cmd *cobra.Command, o *runOptions, patch string) error {
 	if err != nil {
 		return err
 	}
-	return a.measure(ctx, cmd, turn, o, run, binary)
+	err = a.measure(ctx, cmd, turn, o, run, binary)
+	if errors.Is(err, exitBrokenImpl) {
+		a.explainHang(ctx, turn, o, run)
+	}
+	return err
 }
 
 // candidates takes of a group the members that can stand in for a lock.
@@ -129,35 +127,4 @@ func describePatch(summary *results.Summary, flags *benchFlags) string {
 		}
 	}
 	return "\nPatch:   " + shell.Command(words...)
-}
-
-// costliestLock records some benchmarks briefly.
-func (a *app) costliestLock(ctx context.Context, turn *turn, o *runOptions) ([]string, error) {
-	const brief = 300 * time.Millisecond
-	request, err := o.bench.request(o.planFlags)
-	if err != nil {
-		return nil, err
-	}
-	scratch, err := turn.folder(ctx)
-	if err != nil {
-		return nil, err
-	}
-	a.sayf("Recording the benchmarks briefly, to find their costliest lock.")
-	subject := recfile.Subject{Bench: o.bench.pattern, Tags: o.bench.tags}
-	build, err := session.Compile(ctx, session.Request{Subject: subject, Patterns: o.bench.patterns(), Method: recfile.EveryHold}, scratch)
-	if err != nil {
-		return nil, err
-	}
-	build.Limit = request.Patience
-	file, err := build.Record(filepath.Join(scratch, "brief.json"), benchTimeFlags(brief), procsVariable(slices.Max(request.Procs)), session.Streams{})
-	err = cmp.Or(ctx.Err(), err)
-	if err != nil {
-		return nil, err
-	}
-	lock, why := recording.Summarize(file).CostliestToSwap()
-	if lock == nil {
-		return nil, errors.New("these benchmarks take no lock that can be swapped; `lockbench list --locks` names the locks")
-	}
-	a.sayLines([]string{why})
-	return strings.Split(lock.Name, ","), nil
 }

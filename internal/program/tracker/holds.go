@@ -192,9 +192,12 @@ func (g *goroutine) noteOrders() {
 	}
 	noteNest(held, &g.wait)
 	for _, h := range held {
-		if h.lock != g.wait.lock {
-			noteEdge(held, h, &g.wait)
+		if h.lock == g.wait.lock { // then it can only wait for itself
+			return
 		}
+	}
+	for _, h := range held {
+		noteEdge(held, h, &g.wait)
 	}
 }
 

@@ -2,7 +2,6 @@ package hazards
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 )
 
@@ -25,9 +24,9 @@ func (r *Report) Arrows(mostLocks int) (arrows []Arrow, leftOut int) {
 		}
 	}
 	var others []Arrow
-	for _, e := range slices.Collect(maps.Values(r.graph.pairs)) {
-		if from, to := e.holds.Lock, e.takes.Lock; !r.foreign[from] || !r.foreign[to] {
-			others = append(others, Arrow{from, to, e.takes.Stack[0].Position(), false})
+	for pair, edges := range r.graph.pairs {
+		if !r.foreign[pair[0]] || !r.foreign[pair[1]] {
+			others = append(others, Arrow{pair[0], pair[1], edges[0].takes.Stack[0].Position(), false})
 		}
 	}
 	interest := func(a Arrow) int {

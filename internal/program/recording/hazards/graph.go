@@ -31,7 +31,7 @@ type graph struct {
 	writers map[string][]*edge
 	unrun   map[string]recfile.Take
 	handed  map[line]bool
-	pairs   map[[2]string]*edge // the first of all between two names, declared or not
+	pairs   map[[2]string][]*edge // all between two names, declared or not
 }
 
 type line struct {
@@ -44,7 +44,7 @@ func (g *graph) isHanded(take recfile.Take) bool {
 }
 
 func newGraph(nesting *recfile.Nesting) *graph {
-	g := &graph{from: map[string][]*edge{}, writers: map[string][]*edge{}, unrun: map[string]recfile.Take{}, handed: map[line]bool{}, pairs: map[[2]string]*edge{}}
+	g := &graph{from: map[string][]*edge{}, writers: map[string][]*edge{}, unrun: map[string]recfile.Take{}, handed: map[line]bool{}, pairs: map[[2]string][]*edge{}}
 	for _, f := range nesting.Handed {
 		g.handed[line{f.File, f.Line}] = true
 	}
@@ -56,6 +56,9 @@ func newGraph(nesting *recfile.Nesting) *graph {
 		guards := slices.DeleteFunc(slices.Clone(held), func(t recfile.Take) bool { return t.Vague })
 		if !nest.Taken.Read {
 			g.writers[nest.Taken.Lock] = append(g.writers[nest.Taken.Lock], &edge{takes: nest.Taken, guards: guards})
+		}
+		if at := slices.IndexFunc(held, func(t recfile.Take) bool { return t.Same }); at >= 0 { // then it can only wait for itself
+			held = held[at : at+1]
 		}
 		for _, holds := range held {
 			g.add(&edge{holds, nest.Taken, guards})
@@ -81,9 +84,8 @@ func (g *graph) add(e *edge) {
 		}
 		return
 	}
-	if pair := [2]string{e.holds.Lock, e.takes.Lock}; g.pairs[pair] == nil {
-		g.pairs[pair] = e
-	}
+	pair := [2]string{e.holds.Lock, e.takes.Lock}
+	g.pairs[pair] = append(g.pairs[pair], e)
 	if !e.holds.Vague && !e.takes.Vague && e.holds.Lock != e.takes.Lock && !slices.ContainsFunc(g.from[e.holds.Lock], e.addsNothingTo) {
 		g.from[e.holds.Lock] = append(g.from[e.holds.Lock], e)
 	}
@@ -128,6 +130,17 @@ func (g *graph) hazardOf(kind recfile.Kind, cycle []*edge) *Hazard {
 	h := newHazard(kind, append(steps, writers...))
 	h.unrunStep = unrun
 	return h
+}
+
+// alsoAt returns the other pairs of lines that take a step's locks in its order.
+func (g *graph) alsoAt(s Step) (places []string) {
+	for _, e := range g.pairs[[2]string{s.Held, s.Lock}] {
+		holding, position := e.holds.Stack[0].Position(), e.takes.Stack[0].Position()
+		if place := holding + " then " + position; (holding != s.Holding || position != s.Position) && !slices.Contains(places, place) {
+			places = append(places, place)
+		}
+	}
+	return places
 }
 
 func (g *graph) recursiveReads() (found []*Hazard) {

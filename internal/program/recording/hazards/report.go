@@ -64,6 +64,8 @@ type Step struct {
 	Goroutine    uint64   `json:"goroutine,omitempty"`
 	Stack        []string `json:"stack,omitempty"`
 	HoldingStack []string `json:"holding_stack,omitempty"`
+	// AlsoAt are the other pairs of lines that take the same two declarations in this order.
+	AlsoAt []string `json:"also_at,omitempty"`
 
 	recorded recfile.Step
 }
@@ -157,6 +159,13 @@ func Find(file *recfile.File) *Report {
 		Hazards: distinct(slices.Concat(Happened(file), g.cyclesOfInstances(nesting.Cycles), g.recursiveReads(), cycles)), Ignored: []*Hazard{},
 		Instances: nesting.Instances, Orders: len(g.pairs), Unused: []string{}, Notes: append([]string{}, file.Notes...), graph: g, foreign: map[string]bool{},
 	}
+	for _, h := range r.Hazards {
+		for i, s := range h.Steps {
+			if h.Kind == recfile.Order && s.Held != s.Lock {
+				h.Steps[i].AlsoAt = g.alsoAt(s)
+			}
+		}
+	}
 	for _, lock := range file.Locks {
 		r.foreign[lock.Name] = lock.Origin != ""
 		if len(lock.Sites) == 0 {
@@ -165,6 +174,7 @@ func Find(file *recfile.File) *Report {
 		}
 		r.Locks++
 	}
+	slices.Sort(r.Unused)
 	r.noteGaps(nesting, finished)
 	return r
 }

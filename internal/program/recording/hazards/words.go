@@ -63,7 +63,7 @@ func callers(trace recfile.Trace, shown []recfile.Frame) string {
 		if slices.ContainsFunc(shown, isIn) && i > trace.Foreign {
 			break
 		}
-		places = append(places, trace.Stack[i].Place())
+		places = append(places, trace.Stack[i].Position())
 	}
 	if len(places) == 0 {
 		return ""
@@ -119,6 +119,17 @@ func (h *Hazard) Clauses(s Step) (clauses []string) {
 	return append(clauses, "and "+fates[s.State]+".")
 }
 
+// rarestOrder is the step that fewest lines take, which is the one to change.
+func (h *Hazard) rarestOrder() Step {
+	rarest := h.Steps[0]
+	for _, s := range h.Steps {
+		if s.Held != "" && len(s.AlsoAt) < len(rarest.AlsoAt) {
+			rarest = s
+		}
+	}
+	return rarest
+}
+
 // Advice says how sure the hazard is, and what mends its kind.
 func (h *Hazard) Advice() string {
 	var parts []string
@@ -126,6 +137,9 @@ func (h *Hazard) Advice() string {
 		if applies {
 			parts = append(parts, text)
 		}
+	}
+	if rarest := h.rarestOrder(); len(rarest.AlsoAt) > 0 {
+		add(true, fmt.Sprintf("The rarer order, %s before %s, is also at %s.", rarest.Held, rarest.Lock, someOf(rarest.AlsoAt)))
 	}
 	add(h.Waiters > 2, fmt.Sprintf("%d goroutines wait in this way.", h.Waiters))
 	add(h.Doubtful, "The wait had not ended when the recording did, but something might still have ended it.")
@@ -175,8 +189,12 @@ func (r *Report) Verdict() string {
 	case len(r.Ignored) > 0:
 		text = "No new hazard found"
 	}
-	return fmt.Sprintf("%s among %s (%s), which were taken in %s. Only code that ran is covered.",
-		text, units.Plural(r.Locks, "lock"), units.Plural(int(r.Instances), "instance"), units.Plural(r.Orders, "order"))
+	covers := "Only code that ran is covered"
+	if len(r.Failures) > 0 {
+		covers += ", and some tests failed"
+	}
+	return fmt.Sprintf("%s among %s (%s), which were taken in %s. %s.",
+		text, units.Plural(r.Locks, "lock"), units.Plural(int(r.Instances), "instance"), units.Plural(r.Orders, "order"), covers)
 }
 
 // Remarks say how the run went, and what is left out.
