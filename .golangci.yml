@@ -89,6 +89,17 @@ linters:
             - github.com/lockbench/lockbench/internal/files
             - github.com/lockbench/lockbench/internal/system
           deny: [{pkg: github.com/lockbench/lockbench, desc: "work on users' programs gives trials, and does not run plans, judge or draw"}]
+        # What the three uses share knows none of them, but for the types of a recording's file.
+        shared-knows-no-use:
+          files: ["${base-path}/internal/program/shared/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/lockbench/lockbench/internal/program/recording/recfile
+            - github.com/lockbench/lockbench/internal/program/recording/excerpt
+          deny:
+            - {pkg: github.com/lockbench/lockbench/internal/program/recording, desc: "what the uses share knows none of them"}
+            - {pkg: github.com/lockbench/lockbench/internal/program/rewrite, desc: "what the uses share knows none of them"}
+            - {pkg: github.com/lockbench/lockbench/internal/program/suite, desc: "what the uses share knows none of them"}
         # The runner writes results, and does not judge or draw them.
         the-runner-only-measures:
           files: ["${base-path}/runner/**", "!$test"]
@@ -99,8 +110,8 @@ linters:
             - github.com/lockbench/lockbench/results$
             - github.com/lockbench/lockbench/runner
             - github.com/lockbench/lockbench/internal/child
-            - github.com/lockbench/lockbench/internal/program/suite
-            - github.com/lockbench/lockbench/internal/program/layout
+            - github.com/lockbench/lockbench/internal/program/suite$
+            - github.com/lockbench/lockbench/internal/program/suite/layout
             - github.com/lockbench/lockbench/internal/scenario
             - github.com/lockbench/lockbench/internal/text
             - github.com/lockbench/lockbench/internal/files
@@ -126,7 +137,9 @@ linters:
           list-mode: lax
           allow:
             - github.com/lockbench/lockbench/results$
-            - github.com/lockbench/lockbench/internal/program/recording
+            - github.com/lockbench/lockbench/internal/program/recording$
+            - github.com/lockbench/lockbench/internal/program/recording/hazards
+            - github.com/lockbench/lockbench/internal/program/recording/recfile
             - github.com/lockbench/lockbench/internal/text
             - github.com/lockbench/lockbench/internal/files
             - github.com/lockbench/lockbench/internal/system

@@ -10,7 +10,7 @@ import (
 
 //go:embed go.mod go.sum
 //go:embed impls/aqs/*.go impls/aqs/internal/step impls/monitor impls/rwbiased impls/spin
-//go:embed internal/system/cpu internal/system/goroutine internal/program/standin internal/program/probe internal/program/tracker internal/program/recorder internal/program/recording/recfile
+//go:embed internal/system/cpu internal/system/goroutine internal/program/rewrite/standin internal/program/recording/probe internal/program/recording/tracker internal/program/recording/recorder internal/program/recording/recfile
 var sources embed.FS
 
 func init() { embedded.Sources = sources }

@@ -10,8 +10,8 @@ import (
 	"github.com/lockbench/lockbench/ci/internal/basetree"
 	"github.com/lockbench/lockbench/ci/internal/git"
 	"github.com/lockbench/lockbench/ci/internal/service"
-	"github.com/lockbench/lockbench/internal/program/gocmd"
-	"github.com/lockbench/lockbench/internal/program/layout"
+	"github.com/lockbench/lockbench/internal/program/shared/gocmd"
+	"github.com/lockbench/lockbench/internal/program/suite/layout"
 	"github.com/lockbench/lockbench/internal/system/process"
 	"github.com/lockbench/lockbench/internal/system/tool"
 )

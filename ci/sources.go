@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"github.com/lockbench/lockbench/ci/internal/basetree"
-	"github.com/lockbench/lockbench/internal/program/gocmd"
-	"github.com/lockbench/lockbench/internal/program/gotest"
+	"github.com/lockbench/lockbench/internal/program/shared/gocmd"
+	"github.com/lockbench/lockbench/internal/program/shared/gotest"
 	"github.com/lockbench/lockbench/internal/program/suite"
 	"github.com/lockbench/lockbench/internal/system/tool"
 )

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/lockbench/lockbench/ci/internal/git"
-	"github.com/lockbench/lockbench/internal/program/gocmd"
+	"github.com/lockbench/lockbench/internal/program/shared/gocmd"
 	"github.com/lockbench/lockbench/internal/system/tool"
 )
 

@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 
 	"github.com/lockbench/lockbench/ci/internal/git"
-	"github.com/lockbench/lockbench/internal/program/gocmd"
+	"github.com/lockbench/lockbench/internal/program/shared/gocmd"
 	"github.com/lockbench/lockbench/internal/system/tool"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/mod/modfile"
 
-	"github.com/lockbench/lockbench/internal/program/gocmd"
+	"github.com/lockbench/lockbench/internal/program/shared/gocmd"
 )
 
 // chooseWorkspace returns the go.work file for the base, or "" for none. One that is under

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/internal/program/gotest"
-	"github.com/lockbench/lockbench/internal/program/locks"
+	"github.com/lockbench/lockbench/internal/program/shared/gotest"
+	"github.com/lockbench/lockbench/internal/program/shared/locks"
 	"github.com/lockbench/lockbench/internal/program/suite"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner"

@@ -8,7 +8,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/program/recording"
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
-	"github.com/lockbench/lockbench/internal/program/session"
+	"github.com/lockbench/lockbench/internal/program/recording/session"
 )
 
 type recordOptions struct {

@@ -16,7 +16,7 @@ func TestARecordedProgramGetsTheInterrupt(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	cmd := command(t, dir, "lockbench", "record", "--out", filepath.Join(dir, "r.json"), "--", "serve")
-	cmd.Dir, cmd.SysProcAttr = repository+"/internal/program/session/testdata/truth", &syscall.SysProcAttr{Setsid: true}
+	cmd.Dir, cmd.SysProcAttr = repository+"/internal/program/recording/session/testdata/truth", &syscall.SysProcAttr{Setsid: true}
 	output := bufio.NewReader(must.Get(cmd.StdoutPipe()))
 	must.Do(cmd.Start())
 	must.Get(output.ReadString('\n')) // it serves

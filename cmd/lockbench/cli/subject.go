@@ -16,7 +16,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/files/atomicfile"
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
-	"github.com/lockbench/lockbench/internal/program/session"
+	"github.com/lockbench/lockbench/internal/program/recording/session"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner"
 )

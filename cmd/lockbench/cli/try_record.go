@@ -13,7 +13,7 @@ import (
 	"github.com/lockbench/lockbench/internal/program/recording"
 	"github.com/lockbench/lockbench/internal/program/recording/hazards"
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
-	"github.com/lockbench/lockbench/internal/program/session"
+	"github.com/lockbench/lockbench/internal/program/recording/session"
 	"github.com/lockbench/lockbench/results"
 )
 

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/program/gocmd"
-	"github.com/lockbench/lockbench/internal/program/modules"
+	"github.com/lockbench/lockbench/internal/program/shared/gocmd"
+	"github.com/lockbench/lockbench/internal/program/shared/modules"
 	"github.com/lockbench/lockbench/internal/system/tool"
 )
 

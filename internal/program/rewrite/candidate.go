@@ -14,7 +14,7 @@ import (
 	"github.com/lockbench/lockbench/impls/monitor"
 	"github.com/lockbench/lockbench/impls/rwbiased"
 	"github.com/lockbench/lockbench/impls/spin"
-	"github.com/lockbench/lockbench/internal/program/standin"
+	"github.com/lockbench/lockbench/internal/program/rewrite/standin"
 )
 
 // A Candidate is a type that may replace a lock. Its zero value must be unlocked.

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/impls"
-	"github.com/lockbench/lockbench/internal/program/carried"
-	"github.com/lockbench/lockbench/internal/program/flow"
-	"github.com/lockbench/lockbench/internal/program/sections"
+	"github.com/lockbench/lockbench/internal/program/shared/carried"
+	"github.com/lockbench/lockbench/internal/program/shared/flow"
+	"github.com/lockbench/lockbench/internal/program/shared/sections"
 	"github.com/lockbench/lockbench/internal/text/units"
 )
 

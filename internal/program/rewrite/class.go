@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/program/flow"
-	"github.com/lockbench/lockbench/internal/program/locks"
-	"github.com/lockbench/lockbench/internal/program/sections"
-	"github.com/lockbench/lockbench/internal/program/source"
+	"github.com/lockbench/lockbench/internal/program/shared/flow"
+	"github.com/lockbench/lockbench/internal/program/shared/locks"
+	"github.com/lockbench/lockbench/internal/program/shared/sections"
+	"github.com/lockbench/lockbench/internal/program/shared/source"
 )
 
 // A class is some chosen locks with all that their addresses flow through. It changes as one or not at all.

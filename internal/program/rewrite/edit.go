@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/program/flow"
-	"github.com/lockbench/lockbench/internal/program/source"
+	"github.com/lockbench/lockbench/internal/program/shared/flow"
+	"github.com/lockbench/lockbench/internal/program/shared/source"
 )
 
 // fileEdits is what changes in one file.

@@ -6,10 +6,10 @@ import (
 	"go/token"
 	"slices"
 
-	"github.com/lockbench/lockbench/internal/program/flow"
-	"github.com/lockbench/lockbench/internal/program/locks"
-	"github.com/lockbench/lockbench/internal/program/sections"
-	"github.com/lockbench/lockbench/internal/program/source"
+	"github.com/lockbench/lockbench/internal/program/shared/flow"
+	"github.com/lockbench/lockbench/internal/program/shared/locks"
+	"github.com/lockbench/lockbench/internal/program/shared/sections"
+	"github.com/lockbench/lockbench/internal/program/shared/source"
 )
 
 // A hold is one place that takes a lock, and what the program then does.

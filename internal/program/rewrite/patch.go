@@ -22,8 +22,8 @@ import (
 	"golang.org/x/tools/go/ast/astutil"
 	"golang.org/x/tools/go/packages"
 
-	"github.com/lockbench/lockbench/internal/program/carried"
-	"github.com/lockbench/lockbench/internal/program/gocmd"
+	"github.com/lockbench/lockbench/internal/program/shared/carried"
+	"github.com/lockbench/lockbench/internal/program/shared/gocmd"
 )
 
 // patchFolder is where a patch puts the lock's source.

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/program/flow"
-	"github.com/lockbench/lockbench/internal/program/sections"
-	"github.com/lockbench/lockbench/internal/program/source"
+	"github.com/lockbench/lockbench/internal/program/shared/flow"
+	"github.com/lockbench/lockbench/internal/program/shared/sections"
+	"github.com/lockbench/lockbench/internal/program/shared/source"
 )
 
 // ReadLock names the candidate that is a sync.RWMutex, taken for reading wherever a section is proven to only read.

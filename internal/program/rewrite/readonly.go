@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/program/locks"
-	"github.com/lockbench/lockbench/internal/program/sections"
-	"github.com/lockbench/lockbench/internal/program/source"
+	"github.com/lockbench/lockbench/internal/program/shared/locks"
+	"github.com/lockbench/lockbench/internal/program/shared/sections"
+	"github.com/lockbench/lockbench/internal/program/shared/source"
 	"github.com/lockbench/lockbench/internal/text/names"
 )
 

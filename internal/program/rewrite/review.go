@@ -12,8 +12,8 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/lockbench/lockbench/internal/program/carried"
-	"github.com/lockbench/lockbench/internal/program/modules"
+	"github.com/lockbench/lockbench/internal/program/shared/carried"
+	"github.com/lockbench/lockbench/internal/program/shared/modules"
 )
 
 // Review builds and vets the program as Patch would leave it, without a write to the checkout. It is an error if that

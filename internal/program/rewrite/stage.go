@@ -10,9 +10,9 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/lockbench/lockbench/internal/program/carried"
-	"github.com/lockbench/lockbench/internal/program/gocmd"
-	"github.com/lockbench/lockbench/internal/program/modules"
+	"github.com/lockbench/lockbench/internal/program/shared/carried"
+	"github.com/lockbench/lockbench/internal/program/shared/gocmd"
+	"github.com/lockbench/lockbench/internal/program/shared/modules"
 )
 
 // stagedPrefix starts the import paths of carried packages in a staged build. No real module can have it.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lockbench/lockbench/internal/program/gocmd"
+	"github.com/lockbench/lockbench/internal/program/shared/gocmd"
 	"github.com/lockbench/lockbench/internal/testkit/must"
 )
 

@@ -8,9 +8,9 @@ import (
 	"go/types"
 	"slices"
 
-	"github.com/lockbench/lockbench/internal/program/flow"
-	"github.com/lockbench/lockbench/internal/program/locks"
-	"github.com/lockbench/lockbench/internal/program/source"
+	"github.com/lockbench/lockbench/internal/program/shared/flow"
+	"github.com/lockbench/lockbench/internal/program/shared/locks"
+	"github.com/lockbench/lockbench/internal/program/shared/source"
 )
 
 // A Change is the edits that swap some locks. Original, Restore, IsCarried and CheckLinked

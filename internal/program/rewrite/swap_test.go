@@ -9,8 +9,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/lockbench/lockbench/impls"
-	"github.com/lockbench/lockbench/internal/program/locks"
 	"github.com/lockbench/lockbench/internal/program/rewrite"
+	"github.com/lockbench/lockbench/internal/program/shared/locks"
 	"github.com/lockbench/lockbench/internal/testkit/must"
 )
 

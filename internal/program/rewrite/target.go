@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/lockbench/lockbench/internal/program/source"
+	"github.com/lockbench/lockbench/internal/program/shared/source"
 	"github.com/lockbench/lockbench/internal/text/names"
 )
 

@@ -6,8 +6,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/lockbench/lockbench/internal/program/gotest"
-	"github.com/lockbench/lockbench/internal/program/sameness"
+	"github.com/lockbench/lockbench/internal/program/shared/gotest"
+	"github.com/lockbench/lockbench/internal/program/suite/sameness"
 	"github.com/lockbench/lockbench/results"
 )
 

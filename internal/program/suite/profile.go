@@ -12,8 +12,8 @@ import (
 	"github.com/google/pprof/profile"
 
 	"github.com/lockbench/lockbench/internal/files/atomicfile"
-	"github.com/lockbench/lockbench/internal/program/gotest"
-	"github.com/lockbench/lockbench/internal/program/growth"
+	"github.com/lockbench/lockbench/internal/program/shared/gotest"
+	"github.com/lockbench/lockbench/internal/program/suite/growth"
 	"github.com/lockbench/lockbench/results"
 )
 

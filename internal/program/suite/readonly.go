@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/program/gotest"
 	"github.com/lockbench/lockbench/internal/program/rewrite"
+	"github.com/lockbench/lockbench/internal/program/shared/gotest"
 	"github.com/lockbench/lockbench/results"
 )
 

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/program/gocmd"
-	"github.com/lockbench/lockbench/internal/program/gotest"
-	"github.com/lockbench/lockbench/internal/program/modules"
+	"github.com/lockbench/lockbench/internal/program/shared/gocmd"
+	"github.com/lockbench/lockbench/internal/program/shared/gotest"
+	"github.com/lockbench/lockbench/internal/program/shared/modules"
 	"github.com/lockbench/lockbench/internal/system/tool"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"

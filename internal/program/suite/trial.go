@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/program/gotest"
+	"github.com/lockbench/lockbench/internal/program/shared/gotest"
 	"github.com/lockbench/lockbench/results"
 )
 
