@@ -6,6 +6,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -32,7 +33,7 @@ func newOrderFigure(report *hazards.Report, options Options) *Figure {
 	f.finding.text = "No cycle among these orders is a hazard"
 	switch {
 	case len(report.Hazards) > 0:
-		f.finding.text = report.Hazards[0].Headline()
+		f.finding.text = strings.TrimSuffix(report.Hazards[0].Headline(), ".")
 	case len(arrows) == 0:
 		f.finding.text = "No lock of this module was taken under another"
 	}
@@ -48,7 +49,7 @@ func newOrderFigure(report *hazards.Report, options Options) *Figure {
 	return f
 }
 
-// inOrder puts first the lock that the fewest of those left lead to.
+// inOrder puts first a lock that none of those left leads to. Within a cycle it takes the one that leads to most.
 func inOrder(arrows []hazards.Arrow) (rows []string) {
 	var left []string
 	for _, arrow := range arrows {
@@ -58,16 +59,27 @@ func inOrder(arrows []hazards.Arrow) (rows []string) {
 			}
 		}
 	}
-	leadingTo := func(name string) (count int) {
+	lateness := func(name string) int {
+		var in, out int
 		for _, arrow := range arrows {
-			if arrow.To == name && arrow.From != name && slices.Contains(left, arrow.From) {
-				count++
+			switch {
+			case arrow.From == arrow.To:
+			case arrow.To == name && slices.Contains(left, arrow.From):
+				in++
+			case arrow.From == name && slices.Contains(left, arrow.To):
+				out++
 			}
 		}
-		return count
+		switch {
+		case in == 0:
+			return -len(arrows)
+		case out == 0:
+			return len(arrows)
+		}
+		return in - out
 	}
 	for len(left) > 0 {
-		next := slices.MinFunc(left, func(a, b string) int { return cmp.Compare(leadingTo(a), leadingTo(b)) })
+		next := slices.MinFunc(left, func(a, b string) int { return cmp.Compare(lateness(a), lateness(b)) })
 		rows, left = append(rows, next), slices.DeleteFunc(left, func(name string) bool { return name == next })
 	}
 	return rows
@@ -94,7 +106,9 @@ func drawOrders(a area, rows []string, arrows []hazards.Arrow, colours palette) 
 			line := draw.LineStyle{Color: blend(a.muted, colours.paper, 0.35), Width: 0.7}
 			if inHazard {
 				line = draw.LineStyle{Color: red, Width: 1.8}
-				a.write(a.Canvas, arrow.Position, vg.Point{X: start.X + side*(reach+4), Y: (start.Y + end.Y) / 2}, tickSize, red, align)
+				at := vg.Point{X: start.X + side*(reach+4), Y: (start.Y + end.Y) / 2}
+				a.fill(colours.paper, at.Add(vg.Point{X: -side * 2, Y: -6}), at.Add(vg.Point{X: side * (a.width(arrow.Position, tickSize) + 2), Y: 6}))
+				a.write(a.Canvas, arrow.Position, at, tickSize, red, align)
 			}
 			drawArc(a, line, start, end, side*reach)
 		}

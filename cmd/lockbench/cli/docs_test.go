@@ -17,8 +17,8 @@ import (
 )
 
 var (
-	// A block of YAML whose first line is "# name.yaml" is a file that commands may use.
-	documentedFile    = regexp.MustCompile("(?s)```yaml\n(# (\\S+\\.yaml)\n.*?)```")
+	// A block whose first line is "# name.yaml" or "# name.txt" is a file that commands may use.
+	documentedFile    = regexp.MustCompile("(?s)```(?:yaml|text)\n(# (\\S+\\.(?:yaml|txt))\n.*?)```")
 	documentedCommand = regexp.MustCompile(`(?m)^ *(?:\$ |go run \./cmd/)?(lockbench [a-z][^#|>\n]*)`)
 	tabledCommand     = regexp.MustCompile("\\| `(lockbench [^`]*)` \\|\n")
 	commandBlock      = regexp.MustCompile("(?s)```(?:sh|console)\n.*?```")
@@ -41,10 +41,12 @@ func allCommands() []*cobra.Command {
 func shortened(words []string) (_ []string, statuses []int) {
 	quick := []string{"--trials", "1", "--duration", "1ms"}
 	switch words[1] {
-	case "record":
-		if slices.Contains(words, "--bench") {
+	case "record", "deadlocks":
+		if slices.Contains(words, "./bank") && !slices.Contains(words, "--ignore") {
+			return words, []int{3}
+		} else if slices.Contains(words, "--bench") {
 			words = append(words, "--duration", "1ms")
-		} else if slices.Contains(words, "./server") && !slices.Contains(words, "--build-only") {
+		} else if (slices.Contains(words, "./server") || slices.Contains(words, "./orders")) && !slices.Contains(words, "--build-only") {
 			words = append(words[:len(words):len(words)], "--", "-for", "1ms")
 			if at := slices.Index(words, "--"); at < len(words)-3 {
 				words = slices.Delete(words, at, len(words)-3)
@@ -85,7 +87,13 @@ func shortened(words []string) (_ []string, statuses []int) {
 }
 
 // addExampleModule makes dir the module and the repository that the manual has its reader make.
-func addExampleModule(t *testing.T, dir string) {
+// It has the other examples that a command names.
+func addExampleModule(t *testing.T, dir string, words []string) {
+	for _, example := range []string{"./bank", "./orders"} {
+		if slices.Contains(words, example) {
+			must.Do(os.CopyFS(filepath.Join(dir, example), os.DirFS(filepath.Join(repository, "examples", example))))
+		}
+	}
 	must.Do(os.CopyFS(dir, os.DirFS(repository+"/examples/cache")))
 	for _, step := range []string{
 		"go mod init github.com/lockbench/lockbench/examples/cache", "git init -q", "git add go.mod cache.go cache_test.go", "git -c user.name=test -c user.email=test@example.com commit -qm base",
@@ -149,8 +157,8 @@ func TestDocumentedCommandsRun(t *testing.T) {
 			}
 			words, statuses := shortened(words)
 			cmd := command(t, own, words...)
-			if words[1] == "try" || words[1] == "record" || slices.Contains(words, "--bench") || slices.Contains(words, "--locks") {
-				addExampleModule(t, own)
+			if slices.Contains([]string{"try", "record", "deadlocks"}, words[1]) || slices.Contains(words, "--bench") || slices.Contains(words, "--locks") {
+				addExampleModule(t, own, words)
 				cmd.Env = append(cmd.Env, "TMPDIR="+t.TempDir(), "CGO_ENABLED=0") // a script has the slow builds with the race detector
 			}
 			out, err := cmd.CombinedOutput()

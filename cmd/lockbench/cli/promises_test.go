@@ -16,6 +16,7 @@ import (
 
 	"github.com/lockbench/lockbench/ci"
 	"github.com/lockbench/lockbench/internal/program/recording"
+	"github.com/lockbench/lockbench/internal/program/recording/hazards"
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/testkit/must"
 	"github.com/lockbench/lockbench/results"
@@ -55,6 +56,7 @@ func offered() (lines []string) {
 		"comparison": reflect.TypeFor[ci.Comparison](), "doctor": reflect.TypeFor[ci.Diagnosis](), "list": reflect.TypeFor[listing](),
 		"verify": reflect.TypeFor[verification](), "claims": reflect.TypeFor[claimsOutput](),
 		"recording": reflect.TypeFor[recfile.File](), "record": reflect.TypeFor[recording.Summary](), "dry-run": reflect.TypeFor[dryRun](),
+		"deadlocks": reflect.TypeFor[hazards.Report](),
 	} {
 		lines = append(lines, jsonFields("json "+name, output)...)
 	}

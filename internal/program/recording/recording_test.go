@@ -189,17 +189,22 @@ func TestBadRecordingsAreNamed(t *testing.T) {
 }
 
 func FuzzRecording(f *testing.F) {
-	text, err := os.ReadFile("testdata/v1.json")
-	if err != nil {
-		f.Fatal(err)
+	for _, name := range must.Get(filepath.Glob("testdata/*.json")) {
+		f.Add(must.Get(os.ReadFile(name)))
 	}
-	f.Add(text)
 	f.Fuzz(func(t *testing.T, text []byte) {
 		file, err := Read(bytes.NewReader(text))
 		if err != nil {
 			return
 		}
 		summary := Summarize(file)
+		summary.Listings()
+		if report := summary.Orders(); report != nil {
+			report.Arrows(5)
+			if report.Text() == "" || len(report.Hazards) > 0 && report.Annotations("/") == "" {
+				t.Error("a recording of orders gives no text")
+			}
+		}
 		if summary.Text() == "" || len(summary.Locks) > 0 && summary.Locks[0].CanModel() && summary.Workload(summary.Locks[0]) == "" {
 			t.Error("a recording that opens gives no text")
 		}
