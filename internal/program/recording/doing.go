@@ -78,6 +78,9 @@ func (s *Site) describeDoing() string {
 	if share < leastShare {
 		return ""
 	}
+	if act.State == recfile.CPU && act.Position == s.Position && act.Share >= mostOfState*share {
+		return " While others waited, no sample found it at a line of its section. The system may have taken its thread away."
+	}
 	place := act.Position
 	if !strings.HasPrefix(act.Function+".", s.Function+".") {
 		place += " (" + act.Function + ")"

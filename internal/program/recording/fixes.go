@@ -3,6 +3,7 @@ package recording
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
@@ -42,7 +43,12 @@ const (
 func (s *Summary) remedyFor(l *Lock) remedy {
 	l = l.withoutSetUp()
 	rules := []func(*Lock) remedy{moveOut}
-	if s.hasCounts() {
+	waiting := l.portion(func(_ *Site, section recfile.Section) bool { return section.Effect == recfile.WaitsOnCond })
+	switch {
+	case !s.hasCounts():
+	case len(waiting.sites) > 0: // what a Cond waits for must change under this one lock
+		rules = append(rules, inPieces)
+	default:
 		rules = append(rules, readLock, inPieces, atomicWords, snapshot, shard)
 	}
 	for _, rule := range rules {
@@ -117,10 +123,11 @@ func moveOut(l *Lock) remedy {
 	if share := blocked / float64(ownWait(top)); share < 0.5 {
 		text = fmt.Sprintf("For %s of its holds it blocks, most of all in %s. ", percent(share), act.What) + text
 	}
-	if act.State == recfile.IO {
-		text += " If the lock is there to keep that I/O in order, buffer it, or hand it to one goroutine."
-	}
-	return remedy{MoveOut, text}
+	return remedy{MoveOut, text + map[recfile.State]string{
+		recfile.IO:      " If the lock is there to keep that I/O in order, buffer it, or hand it to one goroutine.",
+		recfile.Channel: " If the lock keeps a channel from being closed meanwhile, guard that in another way first, or give the channel more room.",
+		recfile.Sleep:   " If the sleep is there to pace the callers, compute each one's turn under the lock, and sleep until then outside it.",
+	}[act.State]}
 }
 
 func readLock(l *Lock) remedy {
@@ -161,38 +168,52 @@ func atomicWords(l *Lock) remedy {
 	if l.activity.PerSecond < hot || words.acquisitions < most || words.wait < most && l.TotalWait > 0 && words.acquisitions < 0.99 {
 		return remedy{}
 	}
-	return remedy{Atomic, fmt.Sprintf("Use sync/atomic at %s: the code there only reads or updates a number or two, in %s of %s acquisitions a second. "+
-		"Numbers that must change together do not, once each is atomic.", words.places(), almost(words.acquisitions), units.Count(l.activity.PerSecond))}
+	text := fmt.Sprintf("Use sync/atomic at %s: the code there only reads or updates a number or two, in %s of %s acquisitions a second. "+
+		"Numbers that must change together do not, once each is atomic.", words.places(), almost(words.acquisitions), units.Count(l.activity.PerSecond))
+	if others := l.portion(func(_ *Site, section recfile.Section) bool { return !section.Words }); len(others.sites) > 0 {
+		text += " Check that the code at " + others.places() + " can bear them changing under it."
+	}
+	return remedy{Atomic, text}
+}
+
+// onlyReads takes the program's word for a read lock whose source is not known.
+func onlyReads(site *Site, section recfile.Section) bool {
+	return section.Effect == recfile.OnlyReads || section.Effect == recfile.SeemsToRead || site.recorded.Read && site.recorded.Section == nil
 }
 
 func snapshot(l *Lock) remedy {
-	const leastReads, mostByKey = 0.99, 0.7
-	readers := l.portion(func(site *Site, section recfile.Section) bool {
-		return section.Effect != recfile.Writes && (section.Effect != "" || site.recorded.Read)
-	})
-	if l.activity.PerSecond < hot || readers.acquisitions < leastReads || readers.typicalHold() > briefHold {
+	const leastReads, mostByKey, mostCopies = 0.99, 0.7, 1000 // a second
+	fills := l.portion(func(_ *Site, section recfile.Section) bool { return section.Effect == recfile.FillsOnMiss })
+	readers := l.portion(onlyReads)
+	if l.activity.PerSecond < hot || readers.acquisitions+fills.acquisitions < leastReads || max(readers.typicalHold(), fills.typicalHold()) > briefHold {
 		return remedy{}
 	}
-	rate := units.Count(l.activity.PerSecond)
-	fills := l.portion(func(site *Site, section recfile.Section) bool {
-		return !site.recorded.Read && section.Effect == recfile.FillsOnMiss
-	})
+	rate, writes := units.Count(l.activity.PerSecond), max(1-readers.acquisitions, 0)*l.activity.PerSecond
 	if fills.acquisitions > 1-leastReads {
-		return remedy{Snapshot, fmt.Sprintf("Use a sync.Map, if most keys are found: %s times a second, the code at %s looks one up, and writes only if it is missing.",
-			rate, fills.places())}
+		return remedy{Snapshot, fmt.Sprintf("If most keys are found, look them up in a sync.Map, and take the lock only for one that is missing: "+
+			"%s times a second, the code at %s looks one up, and writes only on a miss.", rate, fills.places())}
 	}
-	text := fmt.Sprintf("Read without the lock: %s of its %s acquisitions a second only read, usually for %s. "+
-		"Keep the data behind an atomic.Pointer, and let each writer replace it with a copy", almost(readers.acquisitions), rate, brief(readers.typicalHold()))
-	if l.portion(func(_ *Site, section recfile.Section) bool { return section.OneKey }).acquisitions >= mostByKey {
-		text += ", or use a sync.Map if the map is large"
+	text := fmt.Sprintf("Read without the lock: %s of its %s acquisitions a second only read, usually for %s. ", almost(readers.acquisitions), rate, brief(readers.typicalHold()))
+	const copying = "Keep the data behind an atomic.Pointer, and let each writer replace it with a copy."
+	switch byKey := l.portion(func(_ *Site, section recfile.Section) bool { return section.OneKey }).acquisitions >= mostByKey; {
+	case writes > mostCopies && !byKey:
+		return remedy{}
+	case writes > mostCopies:
+		text += "Use a sync.Map; there are too many writes to copy the map for each."
+	case writes < 1:
+		text += copying
+	case byKey:
+		text += fmt.Sprintf("%s If the map is too large to copy %s times a second, use a sync.Map.", copying, units.Count(math.Round(writes)))
+	default:
+		text += fmt.Sprintf("%s That pays only if the data is small enough to copy %s times a second.", copying, units.Count(math.Round(writes)))
 	}
 	doubtful := l.portion(func(site *Site, section recfile.Section) bool {
-		return !site.recorded.Read && section.Effect == recfile.SeemsToRead
+		return onlyReads(site, section) && section.Effect != recfile.OnlyReads
 	})
 	if len(doubtful.sites) > 0 {
-		text += fmt.Sprintf(". First check the code at %s: it shows no write, but sometimes calls what could not be followed", doubtful.places())
+		text += fmt.Sprintf(" First check the code at %s: not all of it could be followed, and it may write.", doubtful.places())
 	}
-	return remedy{Snapshot, text + "."}
+	return remedy{Snapshot, text}
 }
 
 func shard(l *Lock) remedy {
@@ -201,9 +222,18 @@ func shard(l *Lock) remedy {
 	if l.activity.PerSecond < hot || min(keyed.acquisitions, keyed.wait) < most || keyed.typicalHold() > briefHold || l.Spread != nil && l.Spread.Together >= fewestShards {
 		return remedy{}
 	}
-	return remedy{Shard, fmt.Sprintf("Split the map into shards by key, each with its own lock: %s of %s acquisitions a second use one key, at %s, usually for %s. "+
-		"That helps only if they use many different keys.",
-		almost(keyed.acquisitions), units.Count(l.activity.PerSecond), keyed.places(), brief(keyed.typicalHold()))}
+	text := fmt.Sprintf("Split the map into shards by key, each with its own lock: %s of %s acquisitions a second use one key, at %s, usually for %s. "+
+		"That is right only if no rule ties different keys together, and helps only if many keys are in use.",
+		almost(keyed.acquisitions), units.Count(l.activity.PerSecond), keyed.places(), brief(keyed.typicalHold()))
+	beside := l.portion(func(_ *Site, section recfile.Section) bool { return section.OneKey && section.WritesBeside })
+	switch {
+	case len(beside.sites) == 0:
+	case len(l.portion(func(_ *Site, section recfile.Section) bool { return section.WritesMap }).sites) == 0: // the lock is not there for the map
+		return remedy{}
+	default:
+		text += " The code at " + beside.places() + " also writes data outside the map, of which each shard then needs its own."
+	}
+	return remedy{Shard, text}
 }
 
 // hotReads finds a lock that costs much without any wait: its readers on several processors all write to one word.
@@ -230,11 +260,7 @@ func (s *Summary) hotReads(l *Lock) []Finding {
 // advise adds a remedy to a finding, with the command that tests it.
 func (s *Summary) advise(f Finding, l *Lock, r remedy) Finding {
 	f.Fix, f.Text, f.Next = r.fix, f.Text+" "+r.text, s.recordAgain()
-	// try leaves alone a lock whose present readers it cannot prove to be such.
-	unproven := l.portion(func(site *Site, section recfile.Section) bool {
-		return site.recorded.Read && section.Effect != recfile.OnlyReads
-	})
-	if r.fix == ReadLock && l.CanBeSwapped() && len(unproven.sites) == 0 {
+	if r.fix == ReadLock && l.CanBeSwapped() && !l.unprovenReader { // which try would leave alone
 		f.Next = cmp.Or(s.try(l), s.command("try", "--lock", l.Name, "--patch", string(ReadLock)))
 		return f
 	}

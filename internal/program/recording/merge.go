@@ -45,7 +45,7 @@ func merge(to, other *recfile.File, offset int64) {
 			instance.First, instance.Last = instance.First+offset, instance.Last+offset
 			lock.Tracked = append(lock.Tracked, instance)
 		}
-		lock.Instances += more.Instances
+		lock.Instances, lock.UnprovenReader = lock.Instances+more.Instances, lock.UnprovenReader || more.UnprovenReader
 		lock.Sites, lock.Benchmarks = append(lock.Sites, more.Sites...), append(lock.Benchmarks, more.Benchmarks...)
 	}
 	to.Deadlocks, to.Failures = append(to.Deadlocks, other.Deadlocks...), append(to.Failures, other.Failures...)

@@ -66,8 +66,9 @@ type Lock struct {
 	// SchedulerWait is the part of TotalWait in which it was free, or a short hold had lost its processor.
 	SchedulerWait int64 `json:"scheduler_wait_ns"`
 
-	activity   recfile.Activity
-	benchmarks []recfile.Benchmark
+	activity       recfile.Activity
+	benchmarks     []recfile.Benchmark
+	unprovenReader bool
 }
 
 // A Site is the figures of one place that takes a lock.
@@ -129,7 +130,7 @@ func (s *Summary) Orders() *hazards.Report { return s.orders }
 func summarizeLock(recorded recfile.Lock) *Lock {
 	l := &Lock{
 		Name: recorded.Name, Type: recorded.Type, Position: recorded.Position, Instances: recorded.Instances,
-		Spread: spreadOf(recorded), Sites: []*Site{}, activity: recorded.Activity, benchmarks: recorded.Benchmarks, Origin: recorded.Origin,
+		Spread: spreadOf(recorded), Sites: []*Site{}, activity: recorded.Activity, benchmarks: recorded.Benchmarks, unprovenReader: recorded.UnprovenReader, Origin: recorded.Origin,
 	}
 	for _, alike := range results.GroupBy(recorded.Sites, func(s recfile.Site) string { return fmt.Sprint(s.File, s.Line, s.Read) }) {
 		l.Sites = append(l.Sites, summarizeSite(together(alike)))

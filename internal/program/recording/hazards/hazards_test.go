@@ -148,3 +148,11 @@ func FuzzIgnore(f *testing.F) {
 		}
 	})
 }
+
+func TestACycleWithinOneStandardPackageIsOnlyNoted(t *testing.T) {
+	file := fileOf("a b", "b a", "a c", "c a")
+	file.Locks = []recfile.Lock{{Name: "p.a", Origin: recfile.Standard}, {Name: "p.b", Origin: recfile.Standard}}
+	if report := Find(file); rulesOf(report.Hazards) != "order a c" || !strings.Contains(report.Text(), "standard library, among p.a and p.b") {
+		t.Error(report.Text())
+	}
+}

@@ -175,8 +175,28 @@ func Find(file *recfile.File) *Report {
 		r.Locks++
 	}
 	slices.Sort(r.Unused)
+	r.setAsideLibraryCycles(file.Locks)
 	r.noteGaps(nesting, finished)
 	return r
+}
+
+// setAsideLibraryCycles only notes the cycles among the locks of one package of the standard library. Such a
+// package has rules that no order shows: database/sql takes a connection's lock under its own only if that is idle.
+func (r *Report) setAsideLibraryCycles(locks []recfile.Lock) {
+	packageOf := map[string]string{}
+	for _, lock := range locks {
+		if lock.Origin == recfile.Standard {
+			packageOf[lock.Name], _, _ = strings.Cut(lock.Name, ".")
+		}
+	}
+	r.Hazards = slices.DeleteFunc(r.Hazards, func(h *Hazard) bool {
+		home := packageOf[h.Locks[0]]
+		if h.Happened || len(h.Locks) == 1 || home == "" || slices.ContainsFunc(h.Locks, func(name string) bool { return packageOf[name] != home }) {
+			return false
+		}
+		r.Notes = append(r.Notes, "Not counted: a cycle that lies within the standard library, among "+someOf(h.Locks)+".")
+		return true
+	})
 }
 
 func (r *Report) noteGaps(nesting *recfile.Nesting, finished bool) {

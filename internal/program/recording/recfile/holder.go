@@ -53,6 +53,9 @@ type Section struct {
 	Words  bool `json:"words,omitempty"`
 	OneKey bool `json:"one_key,omitempty"`
 	Loops  bool `json:"loops,omitempty"`
+	// WritesMap is set if it changes a map or what that holds, and WritesBeside if it changes other shared data.
+	WritesMap    bool `json:"writes_map,omitempty"`
+	WritesBeside bool `json:"writes_beside,omitempty"`
 	// Releases is set if its function releases the lock itself, on some path, and shows no sign of leaving that to another goroutine.
 	Releases bool `json:"releases,omitempty"`
 }
@@ -63,9 +66,10 @@ type Effect string
 // The effects.
 const (
 	OnlyReads   Effect = "reads"
-	SeemsToRead Effect = "seems-to-read" // but under some condition it does what cannot be followed
+	SeemsToRead Effect = "seems-to-read" // but under some condition it calls what cannot be followed
 	FillsOnMiss Effect = "fills"         // it writes only if a key is missing from a map
 	Writes      Effect = "writes"
+	WaitsOnCond Effect = "waits"
 )
 
 // A SourceFile has some lines of a file, once lockbench has found one with its Digest.

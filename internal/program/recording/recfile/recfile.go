@@ -116,6 +116,8 @@ type Lock struct {
 	Tracked  []Instance `json:"tracked,omitempty"`
 	Activity Activity   `json:"activity"`
 	Sites    []Site     `json:"sites"`
+	// UnprovenReader is set if the source takes its read lock for a section that is not known to only read.
+	UnprovenReader bool `json:"unproven_reader,omitempty"`
 	// Benchmarks are those that take it.
 	Benchmarks []Benchmark `json:"benchmarks,omitempty"`
 }

@@ -13,24 +13,30 @@ import (
 // A namer reads the program's source, as lockbench has outlined it, at the lines of the probe's sites.
 type namer struct {
 	recfile.Source
-	takers  map[string][]*recfile.Taker // by the last part of the file's name
-	own     map[string]bool             // import paths
-	expand  func([]uintptr) []recfile.Frame
-	places  map[probe.Callers]*place
-	stacks  map[probe.Callers][]recfile.Frame
-	blocked map[[32]uintptr]*recfile.OtherWait
-	acts    map[stackedState]recfile.Act
+	takers   map[string][]*recfile.Taker // by the last part of the file's name
+	own      map[string]bool             // import paths
+	expand   func([]uintptr) []recfile.Frame
+	places   map[probe.Callers]*place
+	stacks   map[probe.Callers][]recfile.Frame
+	blocked  map[[32]uintptr]*recfile.OtherWait
+	acts     map[stackedState]recfile.Act
+	unproven map[int]bool // the declarations with a reader that is not known to only read
 }
 
 func newNamer(source recfile.Source, expand func([]uintptr) []recfile.Frame) *namer {
 	n := &namer{
 		Source: source, takers: map[string][]*recfile.Taker{}, own: map[string]bool{"main": true}, expand: expand,
 		places: map[probe.Callers]*place{}, stacks: map[probe.Callers][]recfile.Frame{}, blocked: map[[32]uintptr]*recfile.OtherWait{},
-		acts: map[stackedState]recfile.Act{},
+		acts: map[stackedState]recfile.Act{}, unproven: map[int]bool{},
 	}
 	for i, taker := range source.Takers {
 		name := path.Base(strings.ReplaceAll(taker.File, `\`, "/"))
 		n.takers[name] = append(n.takers[name], &source.Takers[i])
+		for _, call := range taker.Calls {
+			if call.Read && len(call.Locks) > 0 && (call.Section == nil || call.Section.Effect != recfile.OnlyReads) {
+				n.unproven[call.Locks[0]] = true
+			}
+		}
 	}
 	for _, pkg := range source.Packages {
 		n.own[pkg] = true

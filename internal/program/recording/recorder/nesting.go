@@ -95,7 +95,7 @@ func (n *nester) readSites(sites []*tracker.Site, out *recfile.Nesting) {
 		line, g := n.all.frames[site.Number], n.all.groups[site.Number]
 		late[line] = late[line] || site.Late
 		n.setUp[line] = (n.setUp[line] || site.Early) && !late[line]
-		if site.Handed && !slices.Contains(out.Handed, line) {
+		if (site.Handed || isTakenForOthers(line)) && !slices.Contains(out.Handed, line) {
 			out.Handed = append(out.Handed, line)
 		}
 		if g != nil && !g.isVague() {

@@ -116,6 +116,7 @@ func (e *examiner) readSource(claims []claim) {
 		at := e.names.placeOf(site)
 		section := at.sectionAt(at.Line)
 		c.read, c.owned = site.Kind == probe.Read, c.owned || section != nil && section.Releases
+		c.handed = c.handed || isTakenForOthers(at.Frame)
 		if c.stack == nil {
 			c.stack = site.Callers[:]
 		}

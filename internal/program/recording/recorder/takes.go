@@ -57,3 +57,7 @@ func (n *namer) traceOf(frames []recfile.Frame) (trace recfile.Trace) {
 	}
 	return trace
 }
+
+// isTakenForOthers reports whether a line is known to take a lock that another goroutine may release, although
+// no run need show that. The first to start a process takes syscall.ForkLock, and the last to finish releases it.
+func isTakenForOthers(line recfile.Frame) bool { return line.Function == "syscall.acquireForkLock" }

@@ -19,6 +19,7 @@ type view struct {
 
 func (v view) lockOf(g *group) recfile.Lock {
 	lock := recfile.Lock{Name: g.Name, Type: g.Type, Position: g.Position, Origin: g.Origin, Sites: []recfile.Site{}}
+	lock.UnprovenReader = g.all.names.unproven[g.index]
 	tracked := map[uintptr]recfile.Instance{}
 	for _, number := range g.members {
 		lock.Sites = append(lock.Sites, v.siteOf(number, g.all))

@@ -287,6 +287,7 @@ func mayAwaitRelease(function ast.Decl, take *ast.SelectorExpr, release token.Po
 
 func describeSection(fset *token.FileSet, s sections.Section) *recfile.Section {
 	described := &recfile.Section{To: fset.Position(s.End).Line, Words: s.UsesWords(), OneKey: s.UsesOneKey(), Loops: s.Loops}
+	described.WritesMap, described.WritesBeside = s.WritesMap, s.WritesBeside
 	switch {
 	case s.OnlyReads():
 		described.Effect = recfile.OnlyReads
@@ -294,6 +295,8 @@ func describeSection(fset *token.FileSet, s sections.Section) *recfile.Section {
 		described.Effect = recfile.SeemsToRead
 	case s.FillsOnMiss():
 		described.Effect = recfile.FillsOnMiss
+	case s.Worst.Grade == sections.Waits:
+		described.Effect = recfile.WaitsOnCond
 	case s.Worst.Grade >= sections.MayWrite:
 		described.Effect = recfile.Writes
 	}

@@ -35,7 +35,7 @@ func (w *walker) expression(e ast.Expr) {
 				w.lookUp(node.X, node.Index)
 			}
 		case *ast.Ident:
-			w.read(node)
+			w.read(node, around)
 		}
 		return true
 	})
@@ -62,16 +62,29 @@ func (w *walker) literal(function *ast.FuncLit, around []ast.Node) {
 	w.literals = before
 }
 
-// read notes a use of a field or of a variable from outside the function. Structs, arrays and pointers only lead to data.
-func (w *walker) read(name *ast.Ident) {
+// read notes a use of a field or of a variable from outside the function.
+func (w *walker) read(name *ast.Ident, around []ast.Node) {
 	v, ok := w.info.Uses[name].(*types.Var)
 	switch {
 	case !ok || within(w.function, v.Pos()):
 	case isWord(v.Type()):
 		w.touch(v.Pos(), read)
-	case !underlies[*types.Struct](v.Type()) && !underlies[*types.Array](v.Type()) && !underlies[*types.Pointer](v.Type()):
+	case !underlies[*types.Struct](v.Type()) && !underlies[*types.Pointer](v.Type()), !leadsOn(name, around):
 		w.bulky = true
 	}
+}
+
+// leadsOn reports whether a variable is only the way to one of its fields or methods, and is not copied.
+func leadsOn(name *ast.Ident, around []ast.Node) bool {
+	var whole ast.Node = name
+	for _, outer := range slices.Backward(around) {
+		selector, ok := outer.(*ast.SelectorExpr)
+		if !ok || selector.X == whole {
+			return ok
+		}
+		whole = selector
+	}
+	return false
 }
 
 // nameOf is as in "len", "strings.Cut" or "(*bytes.Buffer).Write", and empty for a call of a value.
@@ -114,7 +127,7 @@ func (w *walker) call(call *ast.CallExpr) {
 	case callee != nil && w.reader.effectsOf(callee) != nil:
 		w.enter(w.reader.effectsOf(callee), call)
 	default:
-		w.note(Opaque, call, "calls "+types.ExprString(call.Fun))
+		w.noteCall(call)
 	}
 }
 
@@ -182,6 +195,11 @@ func (w *walker) enter(callee *effects, call *ast.CallExpr) {
 	}
 	w.add(reason, true)
 	w.inDoubt = w.inDoubt || callee.inDoubt && w.conditions == 0
+	if selector != nil && callee.Worst.ownData && w.isInMap(selector.X) {
+		w.WritesMap = true
+	} else {
+		w.WritesMap, w.WritesBeside = w.WritesMap || callee.WritesMap, w.WritesBeside || callee.WritesBeside
+	}
 	if !w.onMiss {
 		w.usual = max(w.usual, callee.usual)
 	}

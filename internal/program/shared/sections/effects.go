@@ -32,10 +32,12 @@ type effects struct {
 	// Takes are the names of the methods by which it takes other locks.
 	Takes []token.Pos
 	Loops bool
+	// WritesMap is set if it changes a shared map or what that holds, and WritesBeside if it changes other shared data.
+	WritesMap, WritesBeside bool
 
 	// usual is the worst grade outside the code that runs when a key is missing from a map.
 	usual Grade
-	// inDoubt is set if what cannot be followed is outside every if statement's body.
+	// inDoubt is set if it does what cannot be followed, other than a call in the body of an if statement.
 	inDoubt bool
 	// words are the numbers and flags that it shares, by their declarations.
 	words map[token.Pos]use
@@ -85,7 +87,7 @@ func (e *effects) include(callee *effects) {
 // OnlyReads reports whether s is proven to change nothing that is shared, and to end within its function.
 func (s Section) OnlyReads() bool { return s.Worst.Grade == Reads }
 
-// SeemsToRead reports whether s shows no write, and does what cannot be followed only under some condition.
+// SeemsToRead reports whether s shows no write, and all that cannot be followed is calls under some condition.
 func (s Section) SeemsToRead() bool { return s.Worst.Grade == Opaque && !s.inDoubt }
 
 // FillsOnMiss reports whether s only reads, unless a key is missing from a map, which it then adds.

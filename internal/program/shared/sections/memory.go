@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"slices"
 )
 
 // A path is how an expression reaches memory from a variable.
@@ -177,8 +178,21 @@ func (w *walker) store(p path, at ast.Expr) (shared bool) {
 		}
 	}
 	w.add(w.graded(p, Reason{Pos: at.Pos(), Does: "writes " + types.ExprString(at)}), w.onMiss)
-	w.bulky = true
+	inMap := w.isInMap(at)
+	w.bulky, w.WritesMap, w.WritesBeside = true, w.WritesMap || inMap, w.WritesBeside || !inMap
 	return true
+}
+
+// isInMap reports whether an expression is a map, or is reached through one.
+func (w *walker) isInMap(e ast.Expr) bool {
+	for node := range ast.Preorder(e) {
+		part, ok := node.(ast.Expr)
+		if ok && underlies[*types.Map](w.info.TypeOf(part)) {
+			return true
+		}
+	}
+	root := w.pathOf(e).root
+	return root != nil && slices.Contains(w.found, root)
 }
 
 // graded gives a write its grade, by where its path begins.

@@ -8,10 +8,13 @@ package sections
 
 import (
 	"go/ast"
+	"go/parser"
 	"go/token"
 	"go/types"
 	"slices"
 	"strings"
+
+	"golang.org/x/tools/go/packages"
 
 	"github.com/lockbench/lockbench/internal/program/shared/source"
 )
@@ -31,14 +34,33 @@ type function struct {
 // NewReader reads a function only when a section needs it.
 func NewReader(p *source.Program) *Reader {
 	r := &Reader{functions: map[token.Pos]*function{}}
+	hidden := map[*packages.Package]map[string]bool{}
 	for _, file := range p.Files {
+		if hidden[file.Package] == nil {
+			hidden[file.Package] = functionsIn(file.Package.IgnoredFiles)
+		}
 		for _, declaration := range file.Syntax.Decls {
-			if syntax, ok := declaration.(*ast.FuncDecl); ok && syntax.Body != nil {
+			// One that other build tags define anew may do anything.
+			if syntax, ok := declaration.(*ast.FuncDecl); ok && syntax.Body != nil && !hidden[file.Package][syntax.Name.Name] {
 				r.functions[syntax.Name.Pos()] = &function{file: file, syntax: syntax}
 			}
 		}
 	}
 	return r
+}
+
+// functionsIn names the functions and methods of some files, as far as those parse.
+func functionsIn(paths []string) map[string]bool {
+	names := map[string]bool{}
+	for _, path := range paths {
+		file, _ := parser.ParseFile(token.NewFileSet(), path, nil, parser.SkipObjectResolution)
+		for i := 0; file != nil && i < len(file.Decls); i++ {
+			if function, ok := file.Decls[i].(*ast.FuncDecl); ok {
+				names[function.Name.Name] = true
+			}
+		}
+	}
+	return names
 }
 
 // A Section is what follows one call that takes a lock.

@@ -28,9 +28,11 @@ func read(t *testing.T, bodies []string) (found []sections.Section) {
 	dir := t.TempDir()
 	must.Do(os.WriteFile(filepath.Join(dir, "go.mod"), []byte("module store\n\ngo 1.26\n"), 0o666))
 	must.Do(os.WriteFile(filepath.Join(dir, "store.go"), text, 0o666))
+	must.Do(os.WriteFile(filepath.Join(dir, "off.go"), []byte("//go:build !on\n\npackage store\n\nfunc traced() {}\n"), 0o666))
+	must.Do(os.WriteFile(filepath.Join(dir, "on.go"), []byte("//go:build on\n\npackage store\n\nfunc traced() { total++ }\n"), 0o666))
 	program, err := source.Load(t.Context(), source.Query{Dir: dir, Patterns: []string{"."}, WithoutTests: true})
 	must.Do(err)
-	reader, file := sections.NewReader(program), program.Files[0]
+	reader, file := sections.NewReader(program), program.Files[len(program.Files)-1]
 	ast.PreorderStack(file.Syntax, nil, func(node ast.Node, around []ast.Node) bool {
 		selector, ok := node.(*ast.SelectorExpr)
 		if !ok || !sections.Acquires(selector.Sel) {
@@ -109,10 +111,27 @@ func TestShapes(t *testing.T) {
 
 func TestASectionSeemsToReadIfItsDoubtsAreConditional(t *testing.T) {
 	t.Parallel()
-	bodies := []string{"if c { r.(func())() }", "r.(func())()", "if r.(func() bool)() { return }", "if c { *o = S{}; r.(func())() }", "r = k"}
+	bodies := []string{"if c { r.(func())() }", "r.(func())()", "if r.(func() bool)() { return }", "if c { *o = S{}; r.(func())() }", "if c { s.ch <- k }", "if c { s.hits.Add(1) }", "r = k"}
 	for i, s := range read(t, bodies) {
 		if s.SeemsToRead() != (i == 0) {
 			t.Errorf("%s: %v", bodies[i], s.SeemsToRead())
+		}
+	}
+}
+
+func TestAFunctionThatOtherTagsDefineIsNoProof(t *testing.T) {
+	t.Parallel()
+	if s := read(t, []string{"traced(); r = s.n"})[0]; s.OnlyReads() {
+		t.Error("it is proven")
+	}
+}
+
+func TestWritesToAMapAreToldFromOthers(t *testing.T) {
+	t.Parallel()
+	bodies := []string{"s.m[k] = 1", "delete(s.m, k)", "n := s.nodes[k]; n.bump()", "s.n += s.m[k]", "s.set(k); s.order.PushBack(k)"}
+	for i, s := range read(t, bodies) {
+		if s.WritesMap != (i != 3) || s.WritesBeside != (i >= 3) {
+			t.Errorf("%s: %v, %v", bodies[i], s.WritesMap, s.WritesBeside)
 		}
 	}
 }

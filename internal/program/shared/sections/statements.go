@@ -31,7 +31,14 @@ type walker struct {
 
 func (w *walker) note(grade Grade, at ast.Node, does string) {
 	w.add(Reason{Grade: grade, Pos: at.Pos(), Does: does}, w.onMiss)
-	w.bulky, w.inDoubt = true, w.inDoubt || w.conditions == 0
+	w.bulky, w.inDoubt = true, true
+}
+
+// noteCall is for one that cannot be followed.
+func (w *walker) noteCall(call *ast.CallExpr) {
+	inDoubt := w.inDoubt || w.conditions == 0
+	w.note(Opaque, call, "calls "+types.ExprString(call.Fun))
+	w.inDoubt = inDoubt
 }
 
 func (w *walker) block(list []ast.Stmt) {

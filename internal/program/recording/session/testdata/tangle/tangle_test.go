@@ -4,6 +4,8 @@ package tangle
 
 import (
 	"log"
+	"os"
+	"os/exec"
 	"runtime"
 	"sync"
 	"testing"
@@ -234,6 +236,13 @@ func TestQuietAllocations(t *testing.T) {
 	a, b := new(sync.Mutex), new(sync.Mutex)
 	if count := testing.AllocsPerRun(100, func() { both(a, b) }); count > 0 {
 		t.Error(count)
+	}
+}
+
+func TestQuietChild(t *testing.T) {
+	err := exec.Command(os.Args[0], "-test.run=^$").Run()
+	if err != nil {
+		t.Error(err)
 	}
 }
 
