@@ -247,14 +247,13 @@ func (s *Summary) hotReads(l *Lock) []Finding {
 	if !inParallel || l.Spread == nil && l.Instances > 1 || busiest*l.activity.PerSecond < veryHot || 2*l.Acquisitions.Read < l.acquisitions() || l.Origin == recfile.Standard {
 		return nil
 	}
-	steady := l.withoutSetUp()
-	r := cmp.Or(atomicWords(steady), snapshot(steady))
-	if r.fix == "" {
-		return nil
-	}
 	top := slices.MaxFunc(l.Sites, func(a, b *Site) int { return cmp.Compare(a.Acquisitions, b.Acquisitions) })
-	return []Finding{s.advise(Finding{Kind: "hot-reads", Lock: l.Name, Site: top.Position, Text: fmt.Sprintf(
-		"Hardly anybody waits for %s, but it is not free: each read lock writes to one word, which the processors must pass around. Most are taken at %s.", l.Name, top)}, l, r)}
+	f := Finding{Kind: "hot-reads", Lock: l.Name, Site: top.Position, Text: fmt.Sprintf(
+		"Hardly anybody waits for %s, but it is not free: each read lock writes to one word, which the processors must pass around. Most are taken at %s.", l.Name, top)}
+	if r := s.remedyFor(l); r.fix == Atomic || r.fix == Snapshot {
+		f = s.advise(f, l, r)
+	}
+	return []Finding{f}
 }
 
 // advise adds a remedy to a finding, with the command that tests it.

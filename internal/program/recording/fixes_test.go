@@ -43,7 +43,7 @@ func TestTheFixFollowsTheEvidence(t *testing.T) {
 		"reads that cannot be proven":     {mutex(site(1, false, 1e6, 900, 900*ms)), "", "", "read lock"},
 		"short exclusive reads":           {mutex(with(busy, reads), with(site(2, false, 10, 900, ms), writes)), Snapshot, "over 99%", ""},
 		"short reads with a doubt":        {mutex(with(busy, recfile.Section{Effect: recfile.SeemsToRead})), Snapshot, "First check", ""},
-		"read locks around a send":        {rw(with(site(1, true, 2e7, 20, 0), recfile.Section{})), NoFix, "", "atomic"},
+		"read locks around a send":        {rw(with(site(1, true, 2e7, 20, 0), recfile.Section{})), "", "not free", "atomic"},
 		"too many writes to copy":         {mutex(with(busy, reads), with(site(2, false, 5000, 50, ms), writes)), "", "", "copy"},
 		"a counter that a Cond waits for": {mutex(with(busy, words), with(site(2, false, 10, 50, ms), recfile.Section{Effect: recfile.WaitsOnCond})), "", "", "atomic"},
 		"a map that is only looked at":    {mutex(with(busy, recfile.Section{Effect: recfile.Writes, OneKey: true, WritesBeside: true})), "", "", "Split"},

@@ -76,7 +76,7 @@ func (s *search) extend(at string, more int) {
 		distance, leadsBack := s.distance[e.takes.Lock]
 		closes := e.takes.Lock == s.start
 		if s.steps <= 0 || !leadsBack || distance >= more || closes != (more == 1) || !closes && s.isOnPath(e.takes.Lock) ||
-			slices.ContainsFunc(s.path, func(earlier *edge) bool { return excludes(earlier.guards, e.guards) }) {
+			slices.ContainsFunc(s.path, e.excludes) {
 			continue
 		}
 		s.path = append(s.path, e)

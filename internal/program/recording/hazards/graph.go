@@ -16,10 +16,15 @@ type edge struct {
 func (e *edge) step() recfile.Step { return recfile.Step{Holds: &e.holds, Takes: &e.takes} }
 func (e *edge) isSetUp() bool      { return e.holds.SetUp || e.takes.SetUp }
 
-// excludes reports whether two goroutines cannot have their guards at one time.
-func excludes(a, b []recfile.Take) bool {
-	return slices.ContainsFunc(a, func(x recfile.Take) bool {
-		return slices.ContainsFunc(b, func(y recfile.Take) bool { return x.Lock == y.Lock && !(x.Read && y.Read) })
+// excludes reports whether two goroutines cannot be at two edges at one time, since both need one lock. Two instances
+// of a declaration count as one, as each may guard its own, unless the edges were seen to share a lock beneath them.
+func (e *edge) excludes(other *edge) bool {
+	isOne := func(x, y recfile.Take) bool { return x.Lock == y.Lock && x.Instance == y.Instance && x.Lock != "" }
+	share := isOne(e.holds, other.takes) || isOne(e.takes, other.holds) || isOne(e.takes, other.takes)
+	return slices.ContainsFunc(e.guards, func(x recfile.Take) bool {
+		return slices.ContainsFunc(other.guards, func(y recfile.Take) bool {
+			return x.Lock == y.Lock && !(x.Read && y.Read) && (!share || x.Instance == y.Instance)
+		})
 	})
 }
 
@@ -113,7 +118,7 @@ func (g *graph) hazardOf(kind recfile.Kind, cycle []*edge) *Hazard {
 		}
 		ran := g.writers[e.takes.Lock]
 		free := slices.IndexFunc(ran, func(w *edge) bool {
-			return !slices.ContainsFunc(cycle, func(other *edge) bool { return excludes(w.guards, other.guards) })
+			return !slices.ContainsFunc(cycle, w.excludes)
 		})
 		writer, inSource := g.unrun[e.takes.Lock]
 		switch {

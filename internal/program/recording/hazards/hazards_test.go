@@ -96,6 +96,19 @@ func TestALineThatOthersReleaseIsInNoOrderAndIsNamed(t *testing.T) {
 	}
 }
 
+func TestALockOfEachCallerGuardsNothingThatTheyShare(t *testing.T) {
+	file := fileOf("g a b", "g b a")
+	first, second := &file.Nesting.Nests[0], &file.Nesting.Nests[1]
+	first.Held[0].Instance = 1
+	if got := rulesOf(Find(file).Hazards); got != "order a b" {
+		t.Error(got)
+	}
+	second.Held[1].Instance, second.Taken.Instance = 2, 3
+	if got := rulesOf(Find(file).Hazards); got != "" {
+		t.Error(got)
+	}
+}
+
 func TestTheRarerOrderIsListed(t *testing.T) {
 	if text := Find(fileOf("a b", "a b", "a b", "b a", "b a")).Hazards[0].Advice(); !strings.Contains(text, "p.b before p.a, is also at p.go:40 then p.go:41") {
 		t.Error(text)
@@ -109,6 +122,7 @@ func TestIgnore(t *testing.T) {
 		"p.a p.b\rp.a\tp.c":             "",
 		"relock p.a p.b":                "order a b; order a c",
 		"p.a":                           "order a b; order a c",
+		"p.a p.b#2 #p.c":                "order a b; order a c",
 		"p.a p.b p.c":                   "order a b; order a c",
 	} {
 		rules, err := parseRules(text)
@@ -152,7 +166,7 @@ func FuzzIgnore(f *testing.F) {
 func TestACycleWithinOneStandardPackageIsOnlyNoted(t *testing.T) {
 	file := fileOf("a b", "b a", "a c", "c a")
 	file.Locks = []recfile.Lock{{Name: "p.a", Origin: recfile.Standard}, {Name: "p.b", Origin: recfile.Standard}}
-	if report := Find(file); rulesOf(report.Hazards) != "order a c" || !strings.Contains(report.Text(), "standard library, among p.a and p.b") {
+	if report := Find(file); rulesOf(report.Hazards) != "order a c" || !strings.Contains(report.Text(), "standard library, on p.a and p.b") {
 		t.Error(report.Text())
 	}
 }

@@ -46,8 +46,10 @@ func parseRules(text string) (rules []Rule, err error) {
 		kinds = append(kinds, string(kind))
 	}
 	for i, line := range strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text), "\n") {
-		line, _, _ = strings.Cut(line, "#")
 		rule := Rule{line: i + 1, locks: namesIn(line)}
+		if comment := slices.IndexFunc(rule.locks, func(word string) bool { return word[0] == '#' }); comment >= 0 { // a name may have one inside
+			rule.locks = rule.locks[:comment]
+		}
 		if len(rule.locks) == 0 {
 			continue
 		}

@@ -59,7 +59,7 @@ type Step struct {
 	Holding  string `json:"holding"`
 	Lock     string `json:"lock,omitempty"`
 	Held     string `json:"held_lock,omitempty"`
-	// State is that of a holder that takes nothing: ended, channel, cond, waitgroup or running.
+	// State is that of a holder that takes nothing: ended, channel, cond, waitgroup, bubble or running.
 	State        string   `json:"state,omitempty"`
 	Goroutine    uint64   `json:"goroutine,omitempty"`
 	Stack        []string `json:"stack,omitempty"`
@@ -123,6 +123,14 @@ func (h *Hazard) rank() int {
 	return slices.Index([]bool{h.Happened && !h.Doubtful, h.Happened, !h.SetUp && !h.OtherInstances, !h.SetUp, true}, true)
 }
 
+// isLongerWayOf reports whether h is a cycle that has all the locks of another, which is at least as grave.
+func (h *Hazard) isLongerWayOf(other *Hazard) bool {
+	if h.Happened || h.Kind != recfile.Order || other.Kind != h.Kind || len(other.Locks) < 2 || len(other.Locks) >= len(h.Locks) || other.rank() > h.rank() {
+		return false
+	}
+	return !slices.ContainsFunc(other.Locks, func(name string) bool { return !slices.Contains(h.Locks, name) })
+}
+
 // distinct keeps the gravest of each.
 func distinct(all []*Hazard) []*Hazard {
 	slices.SortStableFunc(all, func(a, b *Hazard) int { return a.rank() - b.rank() })
@@ -159,6 +167,8 @@ func Find(file *recfile.File) *Report {
 		Hazards: distinct(slices.Concat(Happened(file), g.cyclesOfInstances(nesting.Cycles), g.recursiveReads(), cycles)), Ignored: []*Hazard{},
 		Instances: nesting.Instances, Orders: len(g.pairs), Unused: []string{}, Notes: append([]string{}, file.Notes...), graph: g, foreign: map[string]bool{},
 	}
+	all := slices.Clone(r.Hazards)
+	r.Hazards = slices.DeleteFunc(r.Hazards, func(h *Hazard) bool { return slices.ContainsFunc(all, h.isLongerWayOf) })
 	for _, h := range r.Hazards {
 		for i, s := range h.Steps {
 			if h.Kind == recfile.Order && s.Held != s.Lock {
@@ -175,14 +185,15 @@ func Find(file *recfile.File) *Report {
 		r.Locks++
 	}
 	slices.Sort(r.Unused)
-	r.setAsideLibraryCycles(file.Locks)
+	r.setAsideLibraryHazards(file.Locks)
+	r.Notes = slices.Compact(r.Notes)
 	r.noteGaps(nesting, finished)
 	return r
 }
 
-// setAsideLibraryCycles only notes the cycles among the locks of one package of the standard library. Such a
+// setAsideLibraryHazards only notes the hazards among the locks of one package of the standard library. Such a
 // package has rules that no order shows: database/sql takes a connection's lock under its own only if that is idle.
-func (r *Report) setAsideLibraryCycles(locks []recfile.Lock) {
+func (r *Report) setAsideLibraryHazards(locks []recfile.Lock) {
 	packageOf := map[string]string{}
 	for _, lock := range locks {
 		if lock.Origin == recfile.Standard {
@@ -191,10 +202,10 @@ func (r *Report) setAsideLibraryCycles(locks []recfile.Lock) {
 	}
 	r.Hazards = slices.DeleteFunc(r.Hazards, func(h *Hazard) bool {
 		home := packageOf[h.Locks[0]]
-		if h.Happened || len(h.Locks) == 1 || home == "" || slices.ContainsFunc(h.Locks, func(name string) bool { return packageOf[name] != home }) {
+		if h.Happened || h.Kind == recfile.Order && len(h.Locks) == 1 || home == "" || slices.ContainsFunc(h.Locks, func(name string) bool { return packageOf[name] != home }) {
 			return false
 		}
-		r.Notes = append(r.Notes, "Not counted: a cycle that lies within the standard library, among "+someOf(h.Locks)+".")
+		r.Notes = append(r.Notes, fmt.Sprintf("Not counted: a hazard (%s) that lies within the standard library, on %s.", h.Kind, someOf(h.Locks)))
 		return true
 	})
 }
@@ -216,6 +227,6 @@ func (r *Report) noteGaps(nesting *recfile.Nesting, finished bool) {
 	note(nesting.Unsearched > 0, "For %d orders among instances, cycles of more than two were not searched to the end.", nesting.Unsearched)
 	note(!finished, "There are too many cycles to list them all. Mend these, and run it again.")
 	for _, wait := range nesting.Waiting {
-		note(true, "At the end, %s had long waited for %s. Its holder was at work, asleep or in I/O, so that is not counted as a deadlock.", wait.Stack[0].Place(), wait.Lock)
+		note(true, "At the end, %s had long waited for %s. Its holder may yet have gone on, so that is not counted as a deadlock.", wait.Stack[0].Place(), wait.Lock)
 	}
 }

@@ -83,7 +83,8 @@ func lockOf(take *recfile.Take) string {
 }
 
 var fates = map[string]string{
-	recfile.Ended: "has ended", "channel": "is blocked on a channel", "cond": "waits on a Cond", "waitgroup": "waits for a WaitGroup", "running": "has gone on without it",
+	recfile.Ended: "has ended", "channel": "is blocked on a channel", "cond": "waits on a Cond", "waitgroup": "waits for a WaitGroup",
+	"bubble": "waits on the fake clock or a channel of testing/synctest, which a wait for a lock holds up,", "running": "has gone on without it",
 }
 
 // Clauses word a step: what it holds, and then what it does.

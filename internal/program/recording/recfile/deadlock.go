@@ -23,6 +23,8 @@ type Take struct {
 	Vague bool `json:"vague,omitempty"`
 	// SetUp is set if its line has taken locks only before a second goroutine did.
 	SetUp bool `json:"set_up,omitempty"`
+	// Instance tells locks of one name apart, across processes too. It is 0 for a global variable.
+	Instance uint64 `json:"instance,omitempty"`
 	// Same is set for a hold on the very instance that its Nest takes.
 	Same bool `json:"same,omitempty"`
 	Trace
@@ -40,7 +42,7 @@ type Step struct {
 	Goroutine uint64 `json:"goroutine,omitempty"`
 	Holds     *Take  `json:"holds,omitempty"`
 	Takes     *Take  `json:"takes,omitempty"`
-	// Fate is that of a holder that takes nothing: ended, channel, cond or waitgroup, or empty if it goes on. Now is where it is.
+	// Fate is that of a holder that takes nothing: ended, channel, cond, waitgroup or bubble, or empty if it goes on. Now is where it is.
 	Fate string `json:"fate,omitempty"`
 	Now  *Trace `json:"now,omitempty"`
 }

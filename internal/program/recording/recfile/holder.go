@@ -56,7 +56,7 @@ type Section struct {
 	// WritesMap is set if it changes a map or what that holds, and WritesBeside if it changes other shared data.
 	WritesMap    bool `json:"writes_map,omitempty"`
 	WritesBeside bool `json:"writes_beside,omitempty"`
-	// Releases is set if its function releases the lock itself, on some path, and shows no sign of leaving that to another goroutine.
+	// Releases is set if its function releases the lock itself, on every path.
 	Releases bool `json:"releases,omitempty"`
 }
 

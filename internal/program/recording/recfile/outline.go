@@ -37,6 +37,8 @@ type Declaration struct {
 	Inner bool `json:",omitempty"`
 	// Elusive is set if it can be taken at a line that does not name it, as through an interface.
 	Elusive bool `json:",omitempty"`
+	// LooseRelease is set if some line releases it in another function than the one that took it, and so perhaps on another goroutine.
+	LooseRelease bool `json:",omitempty"`
 }
 
 // A Taker is a function that takes locks.

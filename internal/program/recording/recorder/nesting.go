@@ -2,6 +2,7 @@ package recorder
 
 import (
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
@@ -35,6 +36,9 @@ func (n *nester) take(link tracker.Link) recfile.Take {
 	if !known {
 		take = n.all.takeAt(n.sites, link.Site.Number, link.Origin.Number, link.Stack[:])
 		take.Same = link.Same
+		if link.Serial != 0 {
+			take.Instance = link.Serial<<22 | uint64(os.Getpid())%(1<<22)
+		}
 	}
 	if !take.Vague { // else a name may yet be found
 		n.takes[link] = take

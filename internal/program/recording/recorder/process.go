@@ -36,7 +36,7 @@ func cyclesPerSecond() (cycles int64) {
 type sighting struct {
 	ID    uint64
 	State uintptr // the probe's or the tracker's
-	// Block is lock, channel, cond or waitgroup, if only another goroutine can end its wait.
+	// Block is lock, channel, cond, waitgroup or bubble, if only another goroutine can end its wait.
 	Block  string
 	Leaked bool // no goroutine that can run is able to reach what it waits for, as findLeaks has found
 	Tests  bool // the tests cannot end without it
@@ -53,8 +53,10 @@ func canBeWokenByC() bool { return true }
 func findLeaks(func(id uint64) bool) {}
 
 // census stops the world, calls prepare, and returns the goroutines that are wanted, and the tests' leaked ones.
-// The program is asleep if all but the caller are blocked, and no timer is going to start another.
-func census(func(), func(state uintptr) bool) (seen []sighting, asleep bool) { return nil, false }
+// It reports whether all but the caller are blocked, and whether a timer is going to start another.
+func census(func(), func(state uintptr) bool) (seen []sighting, blocked, timers bool) {
+	return nil, false, false
+}
 
 // exitAtOnce does not call what was given to atExit.
 func exitAtOnce(status int) { os.Exit(status) }

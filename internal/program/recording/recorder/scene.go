@@ -16,7 +16,7 @@ type claim struct {
 	stack        []uintptr
 	since        int64 // of a wait, and else 0
 	read         bool
-	// handed says that such holds have been released by other goroutines, and owned that their takers release them.
+	// handed says that such holds have been released by other goroutines, and owned that the source leaves that to no other.
 	handed, owned bool
 }
 
@@ -29,12 +29,13 @@ type scene struct {
 	waiters, holders map[uintptr][]*claim // by lock
 	waits            map[uintptr]*claim   // by state, like seen
 	seen             map[uintptr]*sighting
-	asleep           bool
-	testIsLeaked     bool
+	// asleep is set if nothing can run any more, and timers if one is going to start a goroutine.
+	asleep, timers bool
+	testIsLeaked   bool
 }
 
-func newScene(claims []claim, seen []sighting, asleep bool) *scene {
-	s := &scene{waiters: map[uintptr][]*claim{}, holders: map[uintptr][]*claim{}, waits: map[uintptr]*claim{}, seen: map[uintptr]*sighting{}, asleep: asleep}
+func newScene(claims []claim, seen []sighting) *scene {
+	s := &scene{waiters: map[uintptr][]*claim{}, holders: map[uintptr][]*claim{}, waits: map[uintptr]*claim{}, seen: map[uintptr]*sighting{}}
 	for i, g := range seen {
 		s.seen[g.State], s.testIsLeaked = &seen[i], s.testIsLeaked || g.Tests && g.Leaked
 	}
@@ -130,7 +131,7 @@ func (s *scene) deadEnd(h *claim) []knot {
 	return []knot{k}
 }
 
-// stuck returns the goroutines that wait for the locks of the certain knots, or for those who do.
+// stuck returns the goroutines that wait for the locks of some knots, or for those who do.
 func (s *scene) stuck(knots []knot) map[uint64]*sighting {
 	held := map[uintptr][]*claim{}
 	for _, holds := range s.holders {
@@ -140,9 +141,7 @@ func (s *scene) stuck(knots []knot) map[uint64]*sighting {
 	}
 	var dead []*claim
 	for _, k := range knots {
-		if k.certain {
-			dead = append(dead, k.holds...)
-		}
+		dead = append(dead, k.holds...)
 	}
 	stuck, done := map[uint64]*sighting{}, map[uintptr]bool{}
 	for i := 0; i < len(dead); i++ {

@@ -46,36 +46,52 @@ func (e *examiner) examine(atEnd bool) {
 		return
 	}
 	s := e.look(false)
-	knots := s.knots()
-	// What the collector finds may show more goroutines to be stuck, and so let it find more.
-	for round, known := 0, -1; round < 3 && len(s.waits) > 0 && (len(knots) > 0 || atEnd || start-oldest >= veryLong); round++ {
-		stuck := s.stuck(knots)
-		if len(stuck) <= known {
-			break
-		}
-		findLeaks(func(id uint64) bool { return stuck[id] != nil })
-		s, known = e.look(true), len(stuck)
-		knots = s.knots()
+	if len(s.waits) > 0 && (len(s.knots()) > 0 || atEnd || start-oldest >= veryLong) {
+		s = e.withLeaks(s)
 	}
+	knots := s.knots()
 	asleep := s.asleep && !atEnd && (len(s.waits) > 0 || !canBeWokenByC())
 	knots = slices.DeleteFunc(knots, func(k knot) bool {
 		handed := slices.ContainsFunc(k.holds, func(h *claim) bool { return h.handed })
-		return !k.certain && !asleep && (handed || !s.asleep && probe.Now()-s.oldestWait(k) < longWait)
+		patience := longWait
+		if s.timers { // such as a context's, which may end the holder's wait
+			patience = veryLong
+		}
+		return !k.certain && !asleep && (handed || !s.asleep && probe.Now()-s.oldestWait(k) < patience)
 	})
 	for i := range knots {
 		knots[i].certain = knots[i].certain || asleep
 	}
-	stuck := slices.Collect(maps.Values(s.stuck(knots)))
+	stuck := slices.Collect(maps.Values(s.stuck(slices.DeleteFunc(slices.Clone(knots), func(k knot) bool { return !k.certain }))))
 	testIsStuck := len(stuck) > 0 && s.testIsLeaked || slices.ContainsFunc(stuck, func(g *sighting) bool { return g.Tests })
 	e.deadlocks, e.hopeless = e.describe(s, knots), asleep || e.ofTests && testIsStuck
 	e.waiting = e.unexplained(s, knots)
 	e.notBefore = probe.Now() + restFactor*(probe.Now()-start)
 }
 
+// withLeaks asks the collector who can never be woken. To it, a lock in a global variable can always be released.
+// So it is told to suppose that no blocked holder ever releases its lock, and that those who wait for one never run.
+// If it then finds all those holders leaked, that was true. If not, it is asked again without those that may wake.
+func (e *examiner) withLeaks(s *scene) *scene {
+	const mostRounds = 4
+	mayBeStuck := func(k knot) bool { return k.certain || k.kind == recfile.BlockedHolder && k.holds[0].needsItsTaker() }
+	supposed := slices.DeleteFunc(s.knots(), func(k knot) bool { return !mayBeStuck(k) })
+	for range mostRounds {
+		stuck := s.stuck(supposed)
+		findLeaks(func(id uint64) bool { return stuck[id] != nil })
+		next, count := e.look(true), len(supposed)
+		supposed = slices.DeleteFunc(supposed, func(k knot) bool { return !k.certain && !next.sight(k.holds[0]).Leaked })
+		if len(supposed) == count {
+			return next
+		}
+	}
+	return e.look(false)
+}
+
 func (e *examiner) look(withLeaks bool) *scene {
 	var claims []claim
 	involved := map[uintptr]bool{}
-	seen, asleep := census(func() {
+	seen, blocked, timers := census(func() {
 		claims = e.claims()
 		for _, c := range claims {
 			involved[c.state] = c.state != 0
@@ -87,14 +103,16 @@ func (e *examiner) look(withLeaks bool) *scene {
 	if len(claims) > 0 {
 		e.readSource(claims)
 	}
-	return newScene(claims, seen, asleep)
+	s := newScene(claims, seen)
+	s.asleep, s.timers = blocked && !timers, timers
+	return s
 }
 
 func (e *examiner) claims() (claims []claim) {
 	for _, c := range tracker.Claims() {
 		claims = append(claims, claim{
 			state: c.State, goroutine: c.Goroutine, lock: c.Lock, site: c.Site.Number, origin: c.Origin.Number, stack: c.Stack[:], since: c.Since,
-			handed: c.Signal || c.Site.Handed, owned: c.Site.Released,
+			handed: c.Signal || c.Site.Handed,
 		})
 	}
 	for _, c := range probe.Claims() {
@@ -115,7 +133,8 @@ func (e *examiner) readSource(claims []claim) {
 		site := &e.sites[c.site]
 		at := e.names.placeOf(site)
 		section := at.sectionAt(at.Line)
-		c.read, c.owned = site.Kind == probe.Read, c.owned || section != nil && section.Releases
+		g := e.all.groups[c.site]
+		c.read, c.owned = site.Kind == probe.Read, section != nil && section.Releases || g != nil && !g.isVague() && !g.Elusive && !g.LooseRelease
 		c.handed = c.handed || isTakenForOthers(at.Frame)
 		if c.stack == nil {
 			c.stack = site.Callers[:]

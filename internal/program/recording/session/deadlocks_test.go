@@ -53,8 +53,8 @@ func checkDeadlocks(t *testing.T, run func(*testing.T, string) *recording.Summar
 		}
 	})
 	t.Run("end a test that waits for them", func(t *testing.T) {
-		summary := run(t, "StuckItself")
-		expectHazards(t, summary.Hazards, "order crossA crossB")
+		summary := run(t, "StuckAfterASlowHandOver")
+		expectHazards(t, summary.Hazards, "blocked-holder awaited")
 		if summary.Ending != recfile.Stuck {
 			t.Error(summary.Ending)
 		}

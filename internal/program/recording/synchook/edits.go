@@ -71,6 +71,7 @@ var ordersEdits = []edit{
 	{"sync/mutex.go", `\nfunc \(m \*Mutex\) (Lock|TryLock|Unlock)\(`, "\nfunc (m *Mutex) untracked$1("},
 	{"sync/rwmutex.go", `\nfunc \(rw \*RWMutex\) (Lock|TryLock|Unlock|RLock|TryRLock|RUnlock)\(`, "\nfunc (rw *RWMutex) untracked$1("},
 	{"sync/rwmutex.go", `rw\.w\.(Lock|TryLock|Unlock)\(\)`, "rw.w.mu.$1()"},
+	{"sync/pool.go", `\nfunc \(p \*Pool\) Put\(x any\) \{`, "$0 recycle(x);"},
 	{"runtime/mgc.go", `\tstwSwept = gcSweep\(work\.mode\)`, "lockbenchCollected(); $0"},
 	// All of a benchmark runs under this lock, which would seem to guard its orders.
 	{"testing/benchmark.go", `\npackage testing`, `$0; import isync "internal/sync"`},

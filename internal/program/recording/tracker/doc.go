@@ -15,7 +15,7 @@
 //
 // A lock is only an address here. As each collection ends, and before any memory can be used again, [Collected]
 // forgets the locks that were not marked. So a new lock at an old address is new, and the tables stay in proportion
-// to the locks that live and to the program's text.
+// to the locks that live and to the program's text. A lock that passes through a sync.Pool is new too.
 //
 // # Locks without an owner
 //

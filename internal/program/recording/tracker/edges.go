@@ -2,11 +2,12 @@ package tracker
 
 // An edge says that one instance has been held while another was taken.
 type edge struct {
-	ends   [2]*instance // held and taken
-	next   [2]*edge     // of those that share that end
-	step   Step
-	guards guards
-	shared bool // both were, at its step
+	ends    [2]*instance // held and taken
+	serials [2]uint64    // that they had then
+	next    [2]*edge     // of those that share that end
+	step    Step
+	guards  guards
+	shared  bool // both were, at its step
 }
 
 const from, to = 0, 1
@@ -83,7 +84,7 @@ func noteEdge(all []*hold, held, taken *hold) {
 		return
 	case e == nil:
 		e = state.edges.add(key)
-		e.ends = [2]*instance{held.lock, taken.lock}
+		e.ends, e.serials = [2]*instance{held.lock, taken.lock}, [2]uint64{held.lock.serial, taken.lock.serial}
 		e.link()
 	case e.step.Held.Site.Handed:
 	default:
@@ -96,10 +97,15 @@ func noteEdge(all []*hold, held, taken *hold) {
 	e.findCycles()
 }
 
-func forgetEdgesOfGone() {
+func (e *edge) isStale() bool {
+	return e.ends[from].gone || e.ends[to].gone || e.serials != [2]uint64{e.ends[from].serial, e.ends[to].serial}
+}
+
+func forgetStaleEdges() {
+	state.recycled = 0
 	state.edges.keep(func(e *edge) bool {
 		e.ends[from].edges[from], e.ends[to].edges[to] = nil, nil
-		return !e.ends[from].gone && !e.ends[to].gone
+		return !e.isStale()
 	})
 	for e := state.edges.newest; e != nil; e = e.older {
 		e.value.link()
@@ -150,7 +156,7 @@ func (e *edge) search(side int, steps int64) int64 {
 			}
 			steps--
 			next := onward.ends[1-side]
-			possible := next.reachedIn != state.searches && !onward.step.Held.Site.Handed && !onward.guards.excludes(&e.guards)
+			possible := next.reachedIn != state.searches && !onward.isStale() && !onward.step.Held.Site.Handed && !onward.guards.excludes(&e.guards)
 			for earlier := at.by; possible && earlier != nil; earlier = earlier.ends[side].by {
 				possible = !onward.guards.excludes(&earlier.guards)
 				steps--

@@ -14,6 +14,7 @@ type tables struct {
 	spare      *hold
 	serial     uint64 // of the newest instance
 	searches   uint64
+	recycled   int   // instances that have left stale edges
 	searchWork int64 // beyond what the edges so far have earned
 	// missed counts the orders for which there was no room, and unsearched those that were not searched to the end.
 	missed, unsearched int
@@ -113,7 +114,10 @@ func instanceOf(address uintptr, site *Site) *instance {
 	if lock == nil {
 		state.serial++
 		lock = state.instances.add(uint64(address))
-		lock.address, lock.serial, lock.origin, lock.firstTaker = address, state.serial, site, goroutineID()
+		lock.address, lock.serial, lock.origin = address, state.serial, site
+	}
+	if lock.firstTaker == 0 {
+		lock.firstTaker = goroutineID()
 	}
 	if site.named && !lock.origin.named {
 		lock.origin = site
@@ -158,17 +162,20 @@ func Taking(lock unsafe.Pointer, caller uintptr, kind Kind, try bool) {
 }
 
 // mostActive is how many holds of a goroutine count for an order, and mostSearched how far back they are looked for.
-const mostActive, mostSearched = 8, 64
+const mostActive, mostSearched = 8, 1024
 
 // active returns the holds that count. Of many, as when all shards are locked, the latest of each site stands for the rest.
 func (g *goroutine) active(room *[mostActive]*hold, oneForEachSite bool) (held []*hold) {
 	count := 0
-	for h, searched := g.holds, 0; h != nil && searched < mostSearched; h, searched = h.links[ofOwner].next, searched+1 {
+	for h, searched := g.holds, 0; h != nil; h, searched = h.links[ofOwner].next, searched+1 {
 		counts := !h.site.Handed && !h.lock.signal
-		for i := 0; oneForEachSite && i < count; i++ {
+		for i := 0; oneForEachSite && h.lock != g.wait.lock && i < count; i++ {
 			counts = counts && room[i].site != h.site
 		}
 		switch {
+		case searched == mostSearched:
+			state.missed++
+			return room[:count]
 		case !counts:
 		case count < mostActive:
 			room[count] = h
@@ -248,12 +255,10 @@ func (g *goroutine) release(address uintptr) {
 	if found == nil || found.lock.address != address {
 		found = g.holdToEnd(state.instances.find(uint64(address)))
 	}
-	switch {
-	case found == nil: // a copy of a lock that was held
+	if found == nil { // a copy of a lock that was held
 		return
-	case found.owner == g:
-		found.site.Released = true
-	default:
+	}
+	if found.owner != g {
 		found.site.Handed = true
 		found.lock.signal = found.lock.signal || !found.isRead()
 	}
@@ -291,9 +296,29 @@ func Ended(own unsafe.Pointer) {
 	leave()
 }
 
+// Recycled is called for each lock in a value that is put in a sync.Pool. Its next user has a new lock.
+//
+//go:noinline
+func Recycled(address unsafe.Pointer) {
+	enter()
+	lock := state.instances.find(uint64(uintptr(address)))
+	if lock != nil && lock.holders == nil {
+		hadEdges := lock.edges != [2]*edge{}
+		state.serial++
+		*lock = instance{address: lock.address, serial: state.serial, origin: lock.origin}
+		if hadEdges {
+			state.recycled++
+		}
+	}
+	if state.recycled > state.edges.count/4 {
+		forgetStaleEdges()
+	}
+	leave()
+}
+
 // Collected is called by the runtime, with the world stopped, between marking and sweeping.
 func Collected() {
-	hadEdges := false
+	hadEdges := state.recycled > 0
 	state.instances.keep(func(lock *instance) bool {
 		lock.gone = !survives(lock.address)
 		for lock.gone && lock.holders != nil {
@@ -303,6 +328,6 @@ func Collected() {
 		return !lock.gone
 	})
 	if hadEdges {
-		forgetEdgesOfGone()
+		forgetStaleEdges()
 	}
 }

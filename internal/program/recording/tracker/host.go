@@ -15,6 +15,7 @@ func currentGoroutine() *goroutine { return host.goroutine }
 func adoptGoroutine(g *goroutine)  { host.goroutine = g }
 func goroutineID() uint64          { return host.id }
 func pin()                         {}
+func isVariable(uintptr) bool      { return false }
 func unpin()                       {}
 func yieldThread()                 {}
 func allocate[T any]() *T          { return new(T) }

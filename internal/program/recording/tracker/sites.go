@@ -25,8 +25,8 @@ type Site struct {
 	Count  uint64
 	// Bare is set if it has waited for its lock with none held.
 	Bare bool
-	// Released and Handed say whether the taker has released its lock, and whether another goroutine has.
-	Released, Handed bool
+	// Handed is set if another goroutine has released its lock.
+	Handed bool
 	// Early is set if it took a lock that was shared only later, and Late if it took one that was shared.
 	Early, Late bool
 
@@ -37,6 +37,7 @@ type Site struct {
 type Link struct {
 	Site, Origin *Site
 	Stack        *Stack
+	Serial       uint64 // of the instance, or 0 for a global variable
 	// Same is set for a hold on the very lock that is being taken.
 	Same bool
 }
@@ -79,7 +80,11 @@ func (h *hold) link() Link {
 		stack = state.stacks.add(key)
 		*stack = h.stack
 	}
-	return Link{Site: h.site, Origin: h.lock.origin, Stack: stack}
+	link := Link{Site: h.site, Origin: h.lock.origin, Stack: stack}
+	if !isVariable(h.lock.address) {
+		link.Serial = h.lock.serial
+	}
+	return link
 }
 
 func (h *hold) addTo(key uint64) uint64 {

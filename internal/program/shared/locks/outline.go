@@ -64,10 +64,12 @@ type outliner struct {
 	// boxed has what is put in each variable or field of an interface type: the lock's name, or none for anything else.
 	boxed    map[token.Pos][]token.Pos
 	sections *sections.Reader
+	// ownReleases are the names of the methods that end a section in the function that began it.
+	ownReleases map[token.Pos]bool
 }
 
 func (p *Program) addTo(outline *recfile.Source) {
-	o := outliner{map[token.Pos]int{}, map[token.Pos][]int{}, map[token.Pos][]token.Pos{}, sections.NewReader(p.Source)}
+	o := outliner{map[token.Pos]int{}, map[token.Pos][]int{}, map[token.Pos][]token.Pos{}, sections.NewReader(p.Source), map[token.Pos]bool{}}
 	for _, class := range p.classes() {
 		for _, lock := range class.locks {
 			o.declared[lock.Pos] = len(outline.Locks)
@@ -91,6 +93,17 @@ func (p *Program) addTo(outline *recfile.Source) {
 	for _, file := range p.Source.Files {
 		for _, declaration := range file.Syntax.Decls {
 			outline.Takers = append(outline.Takers, o.takersOf(p.Source.Fset, file, declaration)...)
+		}
+		o.noteLooseReleases(file, outline)
+	}
+}
+
+func (o *outliner) noteLooseReleases(file *source.File, outline *recfile.Source) {
+	for node := range ast.Preorder(file.Syntax) {
+		if selector, ok := node.(*ast.SelectorExpr); ok && sections.Releases(selector.Sel) && !o.ownReleases[selector.Sel.Pos()] {
+			for _, index := range o.locksOf(file.Info, selector) {
+				outline.Locks[index].LooseRelease = true
+			}
 		}
 	}
 }
@@ -253,7 +266,12 @@ func (o *outliner) takersOf(fset *token.FileSet, file *source.File, declaration 
 		if file.Package.Module != nil {
 			section := o.sections.At(file, selector, stack)
 			call.Section = describeSection(fset, section)
-			call.Section.Releases = len(section.Releases) > 0 && !mayAwaitRelease(declaration, selector, slices.Max(section.Releases))
+			if len(section.Releases) > 0 && !mayAwaitRelease(declaration, selector, slices.Max(section.Releases)) {
+				call.Section.Releases = section.Paired
+				for _, release := range section.Releases {
+					o.ownReleases[release] = true
+				}
+			}
 		}
 		for _, outer := range stack {
 			if literal, ok := outer.(*ast.FuncLit); ok {

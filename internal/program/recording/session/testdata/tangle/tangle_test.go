@@ -223,6 +223,31 @@ func TestQuietOldAddresses(t *testing.T) {
 	}
 }
 
+func TestQuietPooled(t *testing.T) {
+	var pool sync.Pool
+	x, y := new(reborn), new(reborn)
+	both(&x.mu, &y.mu)
+	pool.Put(x)
+	*x = reborn{}
+	both(&y.mu, &x.mu)
+}
+
+var manyGate sync.Mutex
+
+func TestQuietManyUnderOne(t *testing.T) {
+	all := make([]sorted, 100)
+	manyGate.Lock()
+	defer manyGate.Unlock()
+	for _, index := range []func(int) int{func(i int) int { return i }, func(i int) int { return len(all) - 1 - i }} {
+		for i := range all {
+			all[index(i)].mu.Lock()
+		}
+		for i := range all {
+			all[i].mu.Unlock()
+		}
+	}
+}
+
 func TestQuietOnces(t *testing.T) {
 	var mu sync.Mutex
 	var first, second sync.Once
@@ -344,7 +369,30 @@ func tick() {
 	}
 }
 
-func TestStuckItself(t *testing.T) {
+var flushing, awaited sync.Mutex
+
+func flush(slow bool) {
+	flushing.Lock()
+	if !slow {
+		flushing.Unlock()
+		return
+	}
+	go func() {
+		time.Sleep(2 * time.Second) // long enough to be examined
+		flushing.Unlock()
+	}()
+}
+
+// The wait for flushing is slow, and no deadlock. Only after it is the test stuck.
+func TestStuckAfterASlowHandOver(t *testing.T) {
 	go tick()
-	cross()
+	flush(false)
+	elsewhere(func() { flush(true) })
+	flush(false)
+	awaited.Lock()
+	defer awaited.Unlock()
+	elsewhere(func() {
+		awaited.Lock()
+		defer awaited.Unlock()
+	})
 }
