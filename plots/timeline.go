@@ -27,7 +27,7 @@ func timelineFinding(summary *results.Summary) string {
 	case len(levels) == 0 || len(summary.Merged) > 1:
 		return ""
 	case len(levels) == 1:
-		return "The round trip between cores held still, at about " + levels[0]
+		return "The machine kept to one state: the round trip between cores took about " + levels[0]
 	}
 	return "The machine changed: the round trip between cores took " + units.List(levels)
 }

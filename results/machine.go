@@ -8,8 +8,13 @@ import (
 	"time"
 )
 
-// sameLevel is how far apart two round trips can be within one machine state.
-const sameLevel = 1.35
+const (
+	// rangeWidth is the ratio of the ends of the ranges from which levels are put together.
+	rangeWidth = 1.35
+	// levelsApart is the least ratio of the medians of two levels. The readings of one state scatter over
+	// about twofold, which puts the medians of its halves up to √2 apart. A change of state is severalfold.
+	levelsApart = 1.5
+)
 
 // RoundTrip returns the cache-line round trip during a trial in nanoseconds, or
 // 0 if it is unknown. steady is false if it more than doubled or halved meanwhile.
@@ -29,28 +34,49 @@ type Level struct {
 	Share    float64 `json:"share"` // of the readings
 }
 
-// Levels groups round-trip readings, ignoring zeros. It takes the densest
-// range first, so that stray readings cannot bridge two states.
+// Levels groups round-trip readings into states, the fastest first, ignoring zeros. The median of each
+// is at least 1.5 times that of the one before. So scatter or a drift of up to twofold is one state, and a
+// wider drift is several. Since medians decide, stray readings cannot bridge two states.
 func Levels(readings []float64) []Level {
 	sorted := slices.DeleteFunc(slices.Sorted(slices.Values(readings)), func(ns float64) bool { return ns <= 0 })
-	return splitLevels(sorted, len(sorted))
+	var levels []Level
+	for _, group := range joinNear(denseRanges(sorted)) {
+		levels = append(levels, Level{Median(group), group[0], group[len(group)-1], float64(len(group)) / float64(len(sorted))})
+	}
+	return levels
 }
 
-func splitLevels(sorted []float64, total int) []Level {
+// denseRanges cuts readings into narrow ranges. It takes the fullest first, so that no cut goes through a peak.
+func denseRanges(sorted []float64) [][]float64 {
 	if len(sorted) == 0 {
 		return nil
 	}
 	from, to := 0, 0
 	for low, high := 0, 0; high < len(sorted); high++ {
-		for sorted[high] > sorted[low]*sameLevel {
+		for sorted[high] > sorted[low]*rangeWidth {
 			low++
 		}
 		if high+1-low > to-from {
 			from, to = low, high+1
 		}
 	}
-	level := Level{Median(sorted[from:to]), sorted[from], sorted[to-1], float64(to-from) / float64(total)}
-	return slices.Concat(splitLevels(sorted[:from], total), []Level{level}, splitLevels(sorted[to:], total))
+	return slices.Concat(denseRanges(sorted[:from]), [][]float64{sorted[from:to]}, denseRanges(sorted[to:]))
+}
+
+// joinNear joins neighbouring ranges, the nearest first, until all are levelsApart.
+func joinNear(ranges [][]float64) [][]float64 {
+	for {
+		nearest, least := 0, levelsApart
+		for i := 1; i < len(ranges); i++ {
+			if ratio := Median(ranges[i]) / Median(ranges[i-1]); ratio < least {
+				nearest, least = i, ratio
+			}
+		}
+		if nearest == 0 {
+			return ranges
+		}
+		ranges = slices.Replace(ranges, nearest-1, nearest+1, slices.Concat(ranges[nearest-1], ranges[nearest]))
+	}
 }
 
 // Conditions are the machine's states over many trials.

@@ -16,6 +16,9 @@ const (
 	drift = 0.03
 	// sameSpeed is how far the CPU's speed may differ between two runs, and still be corrected for.
 	sameSpeed = 0.15
+	// sameTrip is the greatest ratio of the two sides' median round trips within a state. A state can span
+	// twofold, and two runs that kept to opposite ends did not meet the same machine.
+	sameTrip = 1.25
 	// FewestMatching is the trials that each side of stored evidence needs in a common state.
 	FewestMatching = 4
 )
@@ -141,7 +144,44 @@ func (s Stored) byState() [][2][]Reading {
 			}
 		}
 	}
-	return slices.DeleteFunc(states, tooThin)
+	if s.Foreign {
+		return slices.DeleteFunc(states, tooThin)
+	}
+	var matched [][2][]Reading
+	for _, state := range states {
+		matched = append(matched, matchingParts(state)...)
+	}
+	return matched
+}
+
+// matchingParts cuts a state between the sides' median round trips until those agree, and returns the parts that both sides met.
+func matchingParts(state [2][]Reading) [][2][]Reading {
+	if tooThin(state) {
+		return nil
+	}
+	base, changed := medianTrip(state[0]), medianTrip(state[1])
+	if max(base, changed) <= sameTrip*min(base, changed) {
+		return [][2][]Reading{state}
+	}
+	var below, above [2][]Reading
+	for side, readings := range state {
+		for _, reading := range readings {
+			if reading.State.RoundTrip < (base+changed)/2 {
+				below[side] = append(below[side], reading)
+			} else {
+				above[side] = append(above[side], reading)
+			}
+		}
+	}
+	return append(matchingParts(below), matchingParts(above)...)
+}
+
+func medianTrip(readings []Reading) float64 {
+	trips := make([]float64, len(readings))
+	for i, reading := range readings {
+		trips[i] = reading.State.RoundTrip
+	}
+	return results.Median(trips)
 }
 
 // A stratum is the figures that the base and the new side took in one state.
