@@ -1,8 +1,10 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -36,8 +38,12 @@ func (f *outFlags) choose(stem string) (string, error) {
 		}
 		return f.path, results.CheckWritable(f.path, f.force)
 	}
+	err := makeDefaultFolder()
+	if err != nil {
+		return "", fmt.Errorf("%w; name a file elsewhere with --out", err)
+	}
 	letters := []rune(names.Clean(stem, "-"))
-	stem = filepath.Join("lockbench-out", string(letters[:min(len(letters), 40)])+time.Now().Format("-20060102-150405"))
+	stem = filepath.Join(defaultFolder, string(letters[:min(len(letters), 40)])+time.Now().Format("-20060102-150405"))
 	path := stem + f.extension
 	for n := 2; ; n++ {
 		if _, err := os.Lstat(path); err != nil {
@@ -45,6 +51,21 @@ func (f *outFlags) choose(stem string) (string, error) {
 		}
 		path = fmt.Sprintf("%s-%d%s", stem, n, f.extension)
 	}
+}
+
+// defaultFolder takes the files of every command that is given no --out.
+const defaultFolder = "lockbench-out"
+
+// makeDefaultFolder makes a folder that git ignores. One that is there already may be the user's own, and stays as it is.
+func makeDefaultFolder() error {
+	err := os.Mkdir(defaultFolder, 0o777)
+	if errors.Is(err, fs.ErrExist) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(filepath.Join(defaultFolder, ".gitignore"), []byte("*\n"), 0o666)
 }
 
 // beside returns the path of a file that goes with a result file. It is never that file itself.
