@@ -26,8 +26,31 @@ func describeIntervals(cells []*results.CellSummary) string {
 	return "95% intervals"
 }
 
+// describeFilter returns a sentence for the caption if Impls leaves out some implementations of cells.
+func (o Options) describeFilter(cells []results.Cell) []string {
+	if len(o.Impls) == 0 {
+		return nil
+	}
+	all := distinct(cells, func(c results.Cell) string { return c.Impl })
+	leftOut := slices.Clone(all)
+	for _, name := range o.Impls {
+		named := implsNamed(name, all)
+		leftOut = slices.DeleteFunc(leftOut, func(impl string) bool { return slices.Contains(named, impl) })
+	}
+	if len(leftOut) == 0 {
+		return nil
+	}
+	sentence := fmt.Sprintf("Filtered by --impl to %d of %d implementations", len(all)-len(leftOut), len(all))
+	const mostNamed = 4
+	if len(leftOut) <= mostNamed {
+		sentence += ", without " + units.List(leftOut)
+	}
+	return []string{sentence + "."}
+}
+
 func (s *source) caption() []string {
 	caption := []string{describeWorkloads(results.CellsOf(s.cells)), s.summary.Provenance() + "."}
+	caption = append(caption, s.describeFilter(results.CellsOf(s.summary.Cells))...)
 	if s.summary.Partial {
 		caption = append(caption, "This run is partial.")
 	}

@@ -50,6 +50,7 @@ func NewComparison(changes []Change, metric, basis string, changed results.Origi
 		return c.Verdict == "same" || c.Verdict == "inconclusive"
 	})
 	colours.light(distinct(lit, func(c Change) string { return c.Impl }), "")
+	filter := options.describeFilter(cells)
 	changes = slices.DeleteFunc(slices.Clone(changes), func(c Change) bool { return !chosen(c.Cell) })
 	cells = slices.DeleteFunc(cells, func(c results.Cell) bool { return !chosen(c) })
 	if len(cells) == 0 {
@@ -76,7 +77,7 @@ func NewComparison(changes []Change, metric, basis string, changed results.Origi
 		}
 		f.panels = append(f.panels, p)
 	}
-	f.finish(options, colours.theme, []string{describeWorkloads(cells), changed.Host.Hardware() + ", " + changed.Build.GoVersion + "."})
+	f.finish(options, colours.theme, append([]string{describeWorkloads(cells), changed.Host.Hardware() + ", " + changed.Build.GoVersion + "."}, filter...))
 	return f, nil
 }
 
