@@ -57,6 +57,7 @@ it. The budget goes first to what looks worst, and a regression must show again 
 	flags.BoolVar(&o.measureUnchanged, "measure-unchanged", false, "with --bench, judge those packages like any other")
 	o.verdictFlags = addVerdictFlags(cmd)
 	o.planFlags = a.addPlanFlags(cmd, gatePlan, "most trials of a cell on each side")
+	describeGateWindows(cmd)
 	o.out = addOutFlags(cmd, "result file of the new side; the base's goes beside it (default: in lockbench-out/)")
 	addNoWaitFlag(cmd)
 	addFetchFlag(cmd)
