@@ -297,29 +297,31 @@ func (s Scale) rareDraws(group int) (events []event) {
 			add(access.name, access.share/float64(g.Batch), access.hold)
 		}
 	}
-	share, long := g.HoldDist.Rare(max(g.ReadHold, g.WriteHold))
-	if g.WriteHoldDist != g.HoldDist {
-		share, long = g.HoldDist.Rare(g.ReadHold)
-		share *= g.ReadRatio
-		writeShare, writeLong := g.WriteHoldDist.Rare(g.WriteHold)
-		writeShare *= 1 - g.ReadRatio
-		if writeShare*float64(writeLong) > share*float64(long) {
-			share, long = writeShare, writeLong
-		}
-	}
-	switch {
-	case g.ReadHold > g.WriteHold:
-		share *= g.ReadRatio
-	case g.WriteHold > g.ReadHold:
-		share *= 1 - g.ReadRatio
-	}
-	if hold > 0 {
+	if share, long := longHold(g); hold > 0 {
 		add("long hold", share, long)
 	}
 	if share, long := g.ThinkDist.Rare(g.Think); think > 0 {
 		add("long think", share, long)
 	}
 	return events
+}
+
+// longHold returns the rare hold that matters most, of reads or of writes, and its share of all operations.
+func longHold(g workloads.Group) (share float64, long time.Duration) {
+	readShare, readLong := g.HoldDist.Rare(g.ReadHold)
+	writeShare, writeLong := g.WriteHoldDist.Rare(g.WriteHold)
+	readShare, writeShare = readShare*g.ReadRatio, writeShare*(1-g.ReadRatio)
+	ofWrites := writeShare*float64(writeLong) > readShare*float64(readLong)
+	if g.WriteHoldDist == g.HoldDist && readShare > 0 && writeShare > 0 {
+		ofWrites = writeLong > readLong
+	}
+	switch {
+	case readLong == writeLong:
+		return readShare + writeShare, readLong
+	case ofWrites:
+		return writeShare, writeLong
+	}
+	return readShare, readLong
 }
 
 // load is the share of the time for which the open loops would keep one exclusive lock, or one consumer, busy.
