@@ -72,8 +72,11 @@ func (s *Suite) checkReadOnly(ctx context.Context, choice *Choice) error {
 func mentionsAny(report string, functions []string) bool {
 	for _, function := range functions {
 		name := "." + function[strings.LastIndex(function, ".")+1:]
-		if strings.Contains(report, name+"(") || strings.Contains(report, name+"[") || strings.Contains(report, name+".func") {
-			return true
+		// The compiler names closures, the bodies of loops over functions, and deferred and started calls after their function.
+		for _, suffix := range []string{"(", "[", ".func", "-range", ".deferwrap", ".gowrap"} {
+			if strings.Contains(report, name+suffix) {
+				return true
+			}
 		}
 	}
 	return false
