@@ -86,6 +86,15 @@ func Load(ctx context.Context, q Query) (*Program, error) {
 	return p, nil
 }
 
+// Of returns a program of files that are already checked. It has no Setup or Packages, and so cannot Import.
+func Of(fset *token.FileSet, files ...*File) *Program {
+	p := &Program{Fset: fset, Files: files, byToken: map[*token.File]*File{}}
+	for _, file := range files {
+		p.byToken[fset.File(file.Syntax.Pos())] = file
+	}
+	return p
+}
+
 // Import returns a package with its exported types, whether or not the program imports it.
 func (p *Program) Import(ctx context.Context, path string) (*packages.Package, error) {
 	for _, pkg := range p.Packages {
