@@ -31,13 +31,13 @@ func newMachine(seed uint64, flip float64) *machine {
 }
 
 func (m *machine) trial(cell, round int, speed float64) results.Trial {
-	probe := func() results.Probe {
+	gauge := func() results.Probe {
 		return results.Probe{StepNS: 1, RoundTripNS: map[bool]float64{false: 170, true: 490}[m.slow] * (1 + m.rng.Float64()/10)}
 	}
 	t := results.Trial{Cell: results.Cell{Impl: "lock" + strconv.Itoa(cell), Procs: 2, Workers: 4}, Round: round, Status: results.OK, Window: time.Second}
-	t.Machine.Before = probe()
+	t.Machine.Before = gauge()
 	m.slow = m.slow != (m.rng.Float64() < m.flip)
-	t.Machine.After = probe()
+	t.Machine.After = gauge()
 	speed *= math.Exp(0.03 * m.rng.NormFloat64())
 	if m.slow {
 		speed *= 0.6

@@ -60,7 +60,7 @@ func (j *judge) stored(run *results.Run, trials, control []*results.Trial, m met
 		origin := run.Origins()[trial.Source]
 		read := func(t *results.Trial) decide.Reading {
 			factor := slowdown(t, t.Machine.StepNS, origin.Calibration.StepNS)
-			if t.Cell.IsBenchmark() { // whose work no calibration sets, and which only the probes around it time
+			if t.Cell.IsBenchmark() { // whose work no calibration sets, and which only the gauges around it time
 				factor = slowdown(t, t.Machine.Step(), j.base.Calibration.StepNS)
 			}
 			reading := m.read(t, factor)

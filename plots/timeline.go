@@ -17,7 +17,7 @@ type moment struct {
 	relative float64
 }
 
-// timelineFinding is empty if the probe has nothing to say of one machine.
+// timelineFinding is empty if the gauge has nothing to say of one machine.
 func timelineFinding(summary *results.Summary) string {
 	var levels []string
 	for _, level := range summary.Conditions.RoundTrips {
@@ -87,11 +87,11 @@ func (s *source) timelinePanels(f *Figure, host string, moments []moment) []pane
 		},
 	}}
 	if len(trips) == 0 {
-		f.caption = append(f.caption, "There is no round trip to show: probing it takes two free CPUs and a fine clock.")
+		f.caption = append(f.caption, "There is no round trip to show: gauging it takes two free CPUs and a fine clock.")
 		return panels
 	}
 	return append(panels, panel{
-		title: joinTitles(host, "Probe after each trial"), x: x, y: valueAxis("round trip", trips, units.Nanos, false, 0), height: 110,
+		title: joinTitles(host, "Gauge after each trial"), x: x, y: valueAxis("round trip", trips, units.Nanos, false, 0), height: 110,
 		data: func(a area) {
 			var line []vg.Point
 			for _, m := range moments {

@@ -259,7 +259,7 @@ type MachineState struct {
 	LoadUnknown bool `json:"load_unknown,omitempty"`
 }
 
-// A Probe is a quick reading of the machine's speed.
+// A Probe is a gauge: a quick reading of the machine's speed. It has nothing to do with the probe in a recorded program.
 type Probe struct {
 	RoundTripNS float64 `json:"round_trip_ns,omitempty"` // of a cache line between two CPUs; 0 if unknown
 	StepNS      float64 `json:"step_ns"`                 // 0 if the clock is too coarse

@@ -27,9 +27,9 @@ func NewHeader(plan results.Plan, seed int64, command []string) results.Header {
 // A Bench runs trials one after another with the settings of one header.
 type Bench struct {
 	header results.Header
-	// The probe after one trial serves as the probe before the next.
-	probe    results.Probe
-	probedAt time.Time
+	// The gauge after one trial serves as the gauge before the next.
+	gauge    results.Probe
+	gaugedAt time.Time
 	standby  standby
 	pauses   *pause.Watch
 	lost     time.Duration
@@ -46,9 +46,9 @@ func (b *Bench) Close() {
 	b.pauses.Stop()
 }
 
-func (b *Bench) takeProbe() results.Probe {
-	b.probe, b.probedAt = machine.Probe(b.header.Calibration, b.header.Host.UsableCPUs), time.Now()
-	return b.probe
+func (b *Bench) takeGauge() results.Probe {
+	b.gauge, b.gaugedAt = machine.Gauge(b.header.Calibration, b.header.Host.UsableCPUs), time.Now()
+	return b.gauge
 }
 
 // Trial runs one trial of cell in a fresh process. A failure of the
@@ -65,7 +65,7 @@ func (b *Bench) Trial(ctx context.Context, binary Binary, cell results.Cell, rou
 			return result, err
 		}
 		b.lost += time.Since(start)
-		b.probedAt = time.Time{}
+		b.gaugedAt = time.Time{}
 	}
 }
 
@@ -73,7 +73,7 @@ func (b *Bench) Trial(ctx context.Context, binary Binary, cell results.Cell, rou
 func (b *Bench) Lost() time.Duration { return b.lost }
 
 func (b *Bench) tryTrial(ctx context.Context, binary Binary, cell results.Cell, round int) (_ results.Trial, paused bool, _ error) {
-	const probeLife = 200 * time.Millisecond
+	const gaugeLife = 200 * time.Millisecond
 	if binary.subject == nil {
 		return results.Trial{}, false, errNoBinary
 	}
@@ -81,9 +81,9 @@ func (b *Bench) tryTrial(ctx context.Context, binary Binary, cell results.Cell, 
 	if err != nil {
 		return results.Trial{}, false, err
 	}
-	before := b.probe
-	if time.Since(b.probedAt) > probeLife {
-		before = b.takeProbe()
+	before := b.gauge
+	if time.Since(b.gaugedAt) > gaugeLife {
+		before = b.takeGauge()
 	}
 	state := results.MachineState{Before: before}
 	start, counters, ownCPU := time.Now(), machine.ReadCounters(), clock.ProcessCPU()
@@ -103,7 +103,7 @@ func (b *Bench) tryTrial(ctx context.Context, binary Binary, cell results.Cell, 
 	result.MarkShortfall(b.header.Plan.Duration)
 	err = result.SetPercentiles(b.header.Calibration)
 	b.standby.settle()
-	state.StepNS, state.After = result.Machine.StepNS, b.takeProbe()
+	state.StepNS, state.After = result.Machine.StepNS, b.takeGauge()
 	result.Machine = state
 	return result, measured.paused, err
 }

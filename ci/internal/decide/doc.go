@@ -23,7 +23,7 @@
 // as one, by their median. Same may rest on all pairs: it needs them to agree, and unlucky layouts spread them.
 //
 // Stored evidence has no partner that met the same machine. It is compared within states of the machine that both
-// runs met, with Welch's interval, widened by a drift that no probe sees.
+// runs met, with Welch's interval, widened by a drift that no gauge sees.
 //
 // # Looking more than once
 //

@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	// drift widens every stored interval. Two runs differ in ways that no probe
+	// drift widens every stored interval. Two runs differ in ways that no gauge
 	// sees and that no number of trials averages away.
 	drift = 0.03
 	// sameSpeed is how far the CPU's speed may differ between two runs, and still be corrected for.

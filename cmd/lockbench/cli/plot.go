@@ -34,7 +34,7 @@ func (a *app) plotCommand() *cobra.Command {
   fairness    each worker's share, and the longest stall
   tradeoff    throughput against --metric p99-latency, p99-wait or cpu, with the Pareto front
   winner      which implementation wins over two swept parameters (--x, --y)
-  timeline    each trial in time order, beside the machine's round-trip probe
+  timeline    each trial in time order, beside a gauge of the round trip between cores
   load        latency against offered rate, for a run with --rate or --slo
   compare     the change from FILE to NEW in each cell, against the threshold
 

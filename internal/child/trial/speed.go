@@ -4,7 +4,7 @@ import "github.com/lockbench/lockbench/internal/child/clock"
 
 // A speedometer times a little hold work now and then, on the worker's own CPU
 // and within the window. A shared host changes a CPU's speed by several percent
-// from one moment to the next, which probes before and after a trial miss.
+// from one moment to the next, which gauges before and after a trial miss.
 type speedometer struct {
 	next      int64
 	ns, steps int64

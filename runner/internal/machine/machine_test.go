@@ -54,7 +54,7 @@ func TestOnlyTheCPUsOfACpusetCount(t *testing.T) {
 	}
 }
 
-func TestTheProbeKeepsToOneCacheDomain(t *testing.T) {
+func TestTheGaugeKeepsToOneCacheDomain(t *testing.T) {
 	root := fstest.MapFS{} // 192 CPUs: eight cores to a cache, and CPU n+96 is the sibling of n
 	var all []int
 	for n := range 192 {
@@ -80,8 +80,8 @@ func TestArmPartsWithoutANameDiffer(t *testing.T) {
 	}
 }
 
-func TestACoarseClockIsNotProbed(t *testing.T) {
-	if probe := Probe(results.Calibration{StepNS: 1, ClockTickNS: 15.6e6}, 2); probe != (results.Probe{}) {
-		t.Errorf("%+v", probe)
+func TestACoarseClockIsNotGauged(t *testing.T) {
+	if gauge := Gauge(results.Calibration{StepNS: 1, ClockTickNS: 15.6e6}, 2); gauge != (results.Probe{}) {
+		t.Errorf("%+v", gauge)
 	}
 }

@@ -7,9 +7,9 @@ import (
 	"sync"
 )
 
-// probePair is the two CPUs between which every probe goes, or -1 twice. On a machine with several
+// gaugePair is the two CPUs between which every gauge goes, or -1 twice. On a machine with several
 // cache domains, two threads that land anywhere would read a change of state where there is none.
-var probePair = sync.OnceValue(func() [2]int { return choosePair(os.DirFS("/"), allowedCPUs()) })
+var gaugePair = sync.OnceValue(func() [2]int { return choosePair(os.DirFS("/"), allowedCPUs()) })
 
 // choosePair prefers two cores of one last-level cache. It starts from the highest
 // numbers, since the lowest take most of the interrupts.

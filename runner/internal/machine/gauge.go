@@ -15,22 +15,22 @@ import (
 	"github.com/lockbench/lockbench/results"
 )
 
-// Probe takes a reading of the machine's speed, in a millisecond or two. It is not
+// Gauge takes a reading of the machine's speed, in a millisecond or two. It is not
 // safe for concurrent use. With a coarse clock that would take seconds, so it reads nothing.
-func Probe(calibration results.Calibration, usableCPUs int) results.Probe {
+func Gauge(calibration results.Calibration, usableCPUs int) results.Probe {
 	if calibration.ClockTickNS > clock.CoarseTickNS {
 		return results.Probe{}
 	}
-	probe := results.Probe{StepNS: clock.StepNS(calibration.ClockTickNS, calibration.StepNS, 3)}
+	gauge := results.Probe{StepNS: clock.StepNS(calibration.ClockTickNS, calibration.StepNS, 3)}
 	if usableCPUs > 1 && runtime.GOMAXPROCS(0) > 1 {
-		probe.RoundTripNS = roundTrip(calibration.ClockTickNS)
+		gauge.RoundTripNS = roundTrip(calibration.ClockTickNS)
 	}
-	return probe
+	return gauge
 }
 
 // balls are cache lines to pass back and forth. A count is odd while the
 // partner has it. On processors with a sliced cache, the trip depends twofold on
-// the address, so every probe uses the same several.
+// the address, so every gauge uses the same several.
 var balls [16]struct {
 	_     cpu.Pad
 	count atomic.Int64
@@ -67,7 +67,7 @@ func roundTrip(tickNS float64) float64 {
 	}
 	var partner sync.WaitGroup
 	defer partner.Wait()
-	pair := probePair()
+	pair := gaugePair()
 	partner.Go(func() {
 		onCPU(pair[1], func() {
 			for i := range balls {
