@@ -53,7 +53,7 @@ func (m *Segmented[K, V]) Get(key K) (value V, found bool) {
 	}
 	t := d.tables[segmentOf(hash)]
 	for step := range t {
-		g := t.probe(hash, step)
+		g := t.groupAt(hash, step)
 		control := g.control.Load()
 		for set := candidates(control, hash); set != 0; set = set.rest() {
 			if e := g.slots[set.first()].Load(); e != nil && e.key == key {

@@ -58,8 +58,8 @@ type slotSet uint64
 func (s slotSet) first() int    { return bits.TrailingZeros64(uint64(s)) / 8 }
 func (s slotSet) rest() slotSet { return s & (s - 1) }
 
-// probe returns the group that a search for hash visits at the given step.
-func (t table[K, V]) probe(hash uint64, step int) *group[K, V] {
+// groupAt returns the group that a search for hash visits at the given step.
+func (t table[K, V]) groupAt(hash uint64, step int) *group[K, V] {
 	return &t[(int(hash>>tagBits)+step)&(len(t)-1)]
 }
 
@@ -69,7 +69,7 @@ type position struct{ step, slot int }
 // find returns key's entry and its position, or nil.
 func (t table[K, V]) find(hash uint64, key K) (*entry[K, V], position) {
 	for step := range t {
-		g := t.probe(hash, step)
+		g := t.groupAt(hash, step)
 		control := g.control.Load()
 		for set := candidates(control, hash); set != 0; set = set.rest() {
 			if e := g.slots[set.first()].Load(); e != nil && e.key == key {
@@ -86,7 +86,7 @@ func (t table[K, V]) find(hash uint64, key K) (*entry[K, V], position) {
 // insert needs a free slot, and a key that is not yet present.
 func (t table[K, V]) insert(hash uint64, e *entry[K, V]) {
 	for step := 0; ; step++ {
-		g := t.probe(hash, step)
+		g := t.groupAt(hash, step)
 		control := g.control.Load()
 		if free := vacancies(control); free != 0 {
 			g.control.Store(control | tag(hash)<<(8*free.first()))
@@ -100,15 +100,15 @@ func (t table[K, V]) insert(hash uint64, e *entry[K, V]) {
 }
 
 func (t table[K, V]) replace(hash uint64, at position, e *entry[K, V]) {
-	t.probe(hash, at.step).slots[at.slot].Store(e)
+	t.groupAt(hash, at.step).slots[at.slot].Store(e)
 }
 
 func (t table[K, V]) remove(hash uint64, at position) {
-	g := t.probe(hash, at.step)
+	g := t.groupAt(hash, at.step)
 	g.slots[at.slot].Store(nil)
 	g.control.Store(g.control.Load() &^ (0xff << (8 * at.slot)))
 	for step := range at.step {
-		passed := t.probe(hash, step)
+		passed := t.groupAt(hash, step)
 		if control := passed.control.Load(); control < manyPassed {
 			passed.control.Store(control - onePassed)
 		}
