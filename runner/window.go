@@ -39,7 +39,7 @@ func FitTrials(plan *results.Plan) {
 	plan.Trials = min(plan.Trials, max(int(timePerCell/TrialTime(*plan)), results.TrialsToRank(rivals)))
 }
 
-// TrialTime estimates the mean trial of a plan: with starting its process, probing the
+// TrialTime estimates the mean trial of a plan: with starting its process, gauging the
 // machine, and waiting for the operations that are under way when the window closes.
 func TrialTime(plan results.Plan) time.Duration {
 	const overhead = 30 * time.Millisecond // enough for a slow machine, and for a base of an older release
