@@ -1,5 +1,6 @@
-// Package lockbench has no API. It is at the top of the module because only from
-// here can the sources be embedded that the command compiles into users' programs.
+// Package lockbench has no API. It is at the top of the module because only from here can the sources be
+// embedded that the command compiles into users' programs. It hands them to internal/files/embedded, for the
+// builds of try and record.
 package lockbench
 
 import (

@@ -1,6 +1,7 @@
-// Package impls describes what lockbench measures, and holds the catalogue of
-// built-in implementations. Use a From function to describe your own, and pass
-// it to cli.Main or locktest.Run.
+// Package impls describes what lockbench measures, and holds the catalogue of built-in implementations. Use a
+// From function to describe your own, and pass it to cli.Main or locktest.Run. Implementations are where the
+// flow starts: the command chooses some, package runner pairs them with workloads in a plan, and each trial
+// makes an instance of one.
 //
 // The locks themselves are in the sub-packages, which do not import this one.
 package impls

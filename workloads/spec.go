@@ -1,5 +1,6 @@
-// Package workloads is what an implementation is asked to do: the parameters,
-// the presets and files that set them, and the random choices that follow from them.
+// Package workloads is what an implementation is asked to do: the parameters, the presets and files that set
+// them, and the random choices that follow from them. Package runner pairs workloads with implementations as the
+// cells of a plan, and a trial turns its cell's parameters back into a Spec to run.
 package workloads
 
 import (

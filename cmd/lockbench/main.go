@@ -1,4 +1,5 @@
-// Lockbench measures locks. Run it without arguments for its commands.
+// Lockbench measures locks. Run it without arguments for its commands. It hands a trial's request to package
+// early, and any other command line to package cli.
 package main
 
 import (

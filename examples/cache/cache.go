@@ -1,4 +1,4 @@
-// Package cache is a small program with a lock in it, for the manual to work on. It knows nothing of lockbench.
+// Package cache is a small program with a lock in it, the manual's subject for record, try and ci. It knows nothing of lockbench.
 package cache
 
 import (

@@ -1,4 +1,5 @@
-// Ownlock is the whole of lockbench with one more lock, "mine".
+// Ownlock is the whole of lockbench with one more lock, "mine". It shows how a program adds a subject: it
+// describes the lock with package impls, and hands that to cli.Main.
 package main
 
 import (

@@ -1,5 +1,6 @@
-// Package aqs is a queued synchronizer, in the manner of Java's
-// AbstractQueuedSynchronizer, and the locks that are built on it.
+// Package aqs is a queued synchronizer, in the manner of Java's AbstractQueuedSynchronizer, and the locks that
+// are built on it. Package impls lists the locks as subjects to measure, and `lockbench try` can put them in a
+// user's program.
 //
 // These rules hold throughout:
 //

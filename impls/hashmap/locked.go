@@ -1,6 +1,6 @@
-// Package hashmap provides maps that many goroutines can use at once. Every
-// operation on them is linearizable. Their zero values are empty and ready, and
-// must not be copied after their first use.
+// Package hashmap provides maps that many goroutines can use at once. Every operation on them is linearizable.
+// Their zero values are empty and ready, and must not be copied after their first use. Package impls lists them
+// as subjects to measure.
 package hashmap
 
 import "sync"

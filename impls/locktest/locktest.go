@@ -1,4 +1,5 @@
-// Package locktest runs the checks of `lockbench verify` from a Go test.
+// Package locktest runs the checks of `lockbench verify` from a Go test. The author of a lock calls it before
+// measuring that lock, and gets each fault as a failure of the test.
 package locktest
 
 import (

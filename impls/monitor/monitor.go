@@ -1,5 +1,6 @@
-// Package monitor provides a reentrant lock with wait and notify that adapts
-// to its use in the way that the JVM's synchronized once did.
+// Package monitor provides a reentrant lock with wait and notify that adapts to its use in the way that the
+// JVM's synchronized once did. Package impls lists it as a subject to measure, and `lockbench try` can put it in
+// a user's program.
 package monitor
 
 import (

@@ -1,7 +1,6 @@
-// Package optimistic guards data without making readers wait: work is done on a
-// snapshot, and done again if the data changed meanwhile. The functions passed
-// to this package may therefore run several times, and should have no effects
-// that must happen only once.
+// Package optimistic guards data without making readers wait: work is done on a snapshot, and done again if the
+// data changed meanwhile. The functions passed to this package may therefore run several times, and should have
+// no effects that must happen only once. Package impls lists its types as subjects to measure.
 package optimistic
 
 import "sync/atomic"

@@ -1,5 +1,5 @@
-// Package pool runs tasks on goroutines that it reuses: from a shared queue in
-// an Executor, or from a deque per worker in a Stealing pool.
+// Package pool runs tasks on goroutines that it reuses: from a shared queue in an Executor, or from a deque per
+// worker in a Stealing pool. Package impls lists the pools as subjects to measure.
 //
 // A pool works in a testing/synctest bubble. Like a channel, it must then be
 // used from that bubble alone. Pools, Futures, Workers and Forks must not be

@@ -1,4 +1,5 @@
-// Package queue provides FIFO queues that many goroutines can use at once.
+// Package queue provides FIFO queues that many goroutines can use at once. Package impls lists them as subjects
+// to measure, and package pool keeps its tasks in them.
 //
 // Where a queue can block, Put and Take wait, their Context forms give up when
 // the context is done and then have changed nothing, and their Try forms fail

@@ -1,4 +1,5 @@
-// Package rwbiased provides a read-write lock whose reads scale, after Dice and Kogan's BRAVO.
+// Package rwbiased provides a read-write lock whose reads scale, after Dice and Kogan's BRAVO. Package impls
+// lists it as a subject to measure, and `lockbench try` can put it in a user's program.
 package rwbiased
 
 import (

@@ -1,5 +1,6 @@
-// Package spin provides locks that wait by spinning. They pay off when sections
-// are very short and there are no more goroutines than processors.
+// Package spin provides locks that wait by spinning. They pay off when sections are very short and there are no
+// more goroutines than processors. Package impls lists them as subjects to measure, and `lockbench try` can put
+// them in a user's program.
 //
 // Each yields the processor after a bounded spin, so it makes progress at any
 // GOMAXPROCS. None is reentrant, and none may be copied after its first use.

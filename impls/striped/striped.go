@@ -1,5 +1,5 @@
-// Package striped spreads keys over a fixed set of locks, so that operations
-// on different stripes do not contend.
+// Package striped spreads keys over a fixed set of locks, so that operations on different stripes do not
+// contend. Package impls builds its striped subjects from it.
 package striped
 
 import "github.com/lockbench/lockbench/internal/system/cpu"

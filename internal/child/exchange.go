@@ -1,5 +1,6 @@
-// Package child is the process in which one trial runs: its exchange with the runner that
-// starts it, and the serving of that one request. Its sub-packages do the measuring.
+// Package child is the process in which one trial runs: its exchange with the runner that starts it, and the
+// serving of that one request. Its sub-packages do the measuring. The request is one cell of a plan, and the
+// reply is the trial that the runner adds to the result file.
 //
 // Every trial pays for starting this process, so the package imports nothing that is slow
 // to initialise; cmd/lockbench/internal/early says why that helps.

@@ -1,5 +1,6 @@
-// Package texttable lays out tables and prose for a terminal or for Markdown,
-// and keeps users' text from turning into markup or control codes.
+// Package texttable lays out tables and prose for a terminal or for Markdown, and keeps users' text from turning
+// into markup or control codes. It is the last step of the flow: results, ci, recordings and the command fill
+// its tables, and it writes them out.
 package texttable
 
 import (

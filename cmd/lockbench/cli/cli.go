@@ -1,5 +1,7 @@
-// Package cli is the lockbench command. A program that calls [Main] is the
-// whole of lockbench, with any implementations that it adds.
+// Package cli is the lockbench command. A program that calls [Main] is the whole of lockbench, with any
+// implementations that it adds. It drives the whole flow: it turns flags into a subject and a plan, has package
+// runner or ci take the trials, and hands the result file to results, ci and plots for a decision, a table, a
+// plot or a report.
 package cli
 
 import (

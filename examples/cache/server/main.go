@@ -1,4 +1,4 @@
-// Server answers HTTP requests from a cache.Store, on loopback, and sends itself some. A few of its answers are slow.
+// Server answers HTTP requests from a cache.Store, on loopback, and sends itself some. A few are slow, for the manual to record.
 package main
 
 import (

@@ -1,4 +1,5 @@
-// Package clock is the harness's sense of time: a cheap clock, and CPU work of a known length.
+// Package clock is the harness's sense of time: a cheap clock, and CPU work of a known length. Package runner
+// calibrates it before a run, and trials then use it to hold, think and time operations.
 package clock
 
 import (

@@ -1,6 +1,6 @@
-// Package offheap provides memory that the garbage collector does not count.
-// The collector runs less often on a larger heap, so the harness's own memory
-// would flatter whatever allocates.
+// Package offheap provides memory that the garbage collector does not count. The collector runs less often on a
+// larger heap, so the harness's own memory would flatter whatever allocates. Package trial keeps its counts
+// there while it measures.
 package offheap
 
 import (

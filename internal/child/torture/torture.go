@@ -1,5 +1,6 @@
-// Package torture checks that a lock is correct, by using it hard and with
-// seeded random yields and delays.
+// Package torture checks that a lock is correct, by using it hard and with seeded random yields and delays.
+// Package child runs it in place of a trial, for `lockbench verify` and package locktest, and hands back what it
+// found.
 package torture
 
 import (

@@ -1,5 +1,6 @@
-// Package trial runs one trial in the current process: it starts the workers,
-// times the window, and checks the outcome.
+// Package trial runs one trial in the current process: it starts the workers, times the window, and checks the
+// outcome. Package child gives it an implementation and a workload, and sends the figures back to the runner for
+// the result file.
 package trial
 
 import (

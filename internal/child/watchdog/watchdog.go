@@ -1,4 +1,5 @@
-// Package watchdog tells a hang from slow progress.
+// Package watchdog tells a hang from slow progress. Packages trial and torture wait for their workers through
+// it, and report a hang in place of a result.
 package watchdog
 
 import (

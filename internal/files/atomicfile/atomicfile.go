@@ -1,4 +1,5 @@
-// Package atomicfile writes a file whole or not at all.
+// Package atomicfile writes a file whole or not at all. Result files, recordings, plots and reports are saved
+// through it.
 package atomicfile
 
 import (

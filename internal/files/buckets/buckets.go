@@ -1,5 +1,6 @@
-// Package buckets is the layout of an HDR histogram of three digits, for code
-// that keeps its counts outside the library's type.
+// Package buckets is the layout of an HDR histogram of three digits, for code that keeps its counts outside the
+// library's type. A trial counts its times in this layout, and package results reads the same one from the
+// result file.
 package buckets
 
 import "math/bits"

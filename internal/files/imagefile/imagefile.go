@@ -1,4 +1,5 @@
-// Package imagefile tells the format of a picture from its name, so that a command can refuse a bad one before it runs anything.
+// Package imagefile tells the format of a picture from its name, so that a command can refuse a bad one before
+// it runs anything. Package cli asks it before it records a program, and package plots when it saves a figure.
 package imagefile
 
 import (

@@ -1,4 +1,5 @@
-// Package textfile undoes what editors and archivers do to text files.
+// Package textfile undoes what editors and archivers do to text files. The readers of result files, recordings
+// and YAML files take their input through it, and get plain text to parse.
 package textfile
 
 import (

@@ -1,6 +1,6 @@
-// Package yamlfile reads the small YAML and JSON files that people write by
-// hand. It forgives how a file was saved and how a key is spelled, and refuses
-// what is ambiguous, always with the file and the line.
+// Package yamlfile reads the small YAML and JSON files that people write by hand. It forgives how a file was
+// saved and how a key is spelled, and refuses what is ambiguous, always with the file and the line. Package
+// workloads reads a plan's workload files with it, and package ci the thresholds of a decision.
 package yamlfile
 
 import (

@@ -1,5 +1,6 @@
-// Package rewrite gives locks in a user's program another type, either for one
-// build, which leaves the user's files as they are, or as a diff. Both make the same edits.
+// Package rewrite gives locks in a user's program another type, either for one build, which leaves the user's
+// files as they are, or as a diff. Both make the same edits. Package suite calls it to make a subject of each
+// candidate that `lockbench try` measures, and for the patch that adopts one.
 package rewrite
 
 import (

@@ -1,4 +1,6 @@
-// Package suite makes subjects of a user's Go benchmarks: it turns them into cells, and cells into trials.
+// Package suite makes subjects of a user's Go benchmarks: it turns them into cells, and cells into trials. The
+// command opens a Suite and puts its cells in a plan, and package runner asks it for each trial of the result
+// file.
 package suite
 
 import (

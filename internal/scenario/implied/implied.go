@@ -1,5 +1,6 @@
-// Package implied gives the values of the parameters that a cell leaves out. Workloads
-// omit these values from cells, and results restore them, so a new parameter changes no old cell.
+// Package implied gives the values of the parameters that a cell leaves out. Workloads omit these values from
+// cells, and results restore them, so a new parameter changes no old cell. It is the one table that the making
+// of a plan and the reading of a result file share for that.
 package implied
 
 // values is part of the result file's format: an entry here can never change.

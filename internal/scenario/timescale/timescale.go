@@ -1,5 +1,6 @@
-// Package timescale works out, from a workload's parameters alone, how slow or
-// rare its events are, and so how long a window must be to show them.
+// Package timescale works out, from a workload's parameters alone, how slow or rare its events are, and so how
+// long a window must be to show them. Package runner chooses a plan's window by it, a trial which waits to
+// excuse, and package results which figures to withhold.
 package timescale
 
 import (

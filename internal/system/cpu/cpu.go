@@ -1,4 +1,5 @@
-// Package cpu holds what spinning code needs to know about the processor.
+// Package cpu holds what spinning code needs to know about the processor. The locks under impls, a trial's
+// workers and the gauge of the machine's speed take their padding from it.
 package cpu
 
 import (

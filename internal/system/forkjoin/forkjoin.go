@@ -1,4 +1,5 @@
-// Package forkjoin gives fork and join to a pool that has only a shared queue.
+// Package forkjoin gives fork and join to a pool that has only a shared queue. Packages impls and antspool wrap
+// such pools in it, so that they can be subjects of workloads whose tasks fork.
 package forkjoin
 
 import (

@@ -1,4 +1,5 @@
-// Package goroutine identifies goroutines, for locks that have an owner.
+// Package goroutine identifies goroutines, for locks that have an owner. The subjects under impls ask it who is
+// calling them.
 package goroutine
 
 import (

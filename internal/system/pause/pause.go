@@ -1,4 +1,5 @@
-// Package pause notices that this process was suspended, which spoils whatever it was timing.
+// Package pause notices that this process was suspended, which spoils whatever it was timing. Packages runner
+// and child watch with it during a trial, which is then measured again and stays out of the result file.
 package pause
 
 import (

@@ -1,4 +1,5 @@
-// Package tool runs git and the go command, and puts what they complain of in the error.
+// Package tool runs git and the go command, and puts what they complain of in the error. Packages ci and those
+// under internal/program call it to fetch and build subjects before their trials, and get the tool's output.
 package tool
 
 import (

@@ -1,4 +1,5 @@
-// Package await lets tests wait for a state, with a deadline, instead of sleeping.
+// Package await lets tests wait for a state, with a deadline, instead of sleeping. Only tests import it, mostly
+// those of the locks and of the command.
 package await
 
 import (

@@ -1,5 +1,5 @@
-// Package brokenlocks holds implementations with known faults, which tests use
-// to prove that each checker can fail.
+// Package brokenlocks holds implementations with known faults, which tests use to prove that each checker can
+// fail. They pass them as subjects to verify, to locktest and to trials. The command itself has none of them.
 package brokenlocks
 
 import (

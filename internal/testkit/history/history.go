@@ -1,4 +1,5 @@
-// Package history records concurrent calls, for tests that check them with porcupine.
+// Package history records concurrent calls, for tests that check them with porcupine. The tests of the maps and
+// the queues use it to show that those are linearizable.
 package history
 
 import (

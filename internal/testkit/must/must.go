@@ -1,4 +1,4 @@
-// Package must is for the steps of a test that only set it up. An error there is a panic.
+// Package must is for the steps of a test that only set it up. An error there is a panic. Only tests import it.
 package must
 
 // Do panics on an error.

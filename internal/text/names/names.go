@@ -1,4 +1,5 @@
-// Package names checks the names that users type.
+// Package names checks the names that users type. Whatever reads a flag or a file, for a plan or for a plot,
+// gets from it the name that was meant, or an error that suggests one.
 package names
 
 import (

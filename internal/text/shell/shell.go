@@ -1,4 +1,5 @@
-// Package shell handles command lines as text.
+// Package shell handles command lines as text. The command, the gate and reports use it to repeat a command, or
+// to print one that a reader can paste.
 package shell
 
 import (

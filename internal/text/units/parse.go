@@ -1,4 +1,5 @@
-// Package units parses and prints durations, counts and ratios as people write them.
+// Package units parses and prints durations, counts and ratios as people write them. It serves both ends of the
+// flow: the flags and files that make a plan, and the figures in tables, plots and reports.
 package units
 
 import (

@@ -1,5 +1,6 @@
-// Package antspool adapts panjf2000/ants for the command. It is not in package impls,
-// because a program that imports ants gets a default pool, with two ticking goroutines.
+// Package antspool adapts panjf2000/ants for the command. It is not in package impls, because a program that
+// imports ants gets a default pool, with two ticking goroutines. Packages cli and early add it to the catalogue,
+// as one more subject.
 package antspool
 
 import (

@@ -1,5 +1,6 @@
-// Package claims tests textbook beliefs about locks. Each belief is declared
-// with its experiments and criteria; no verdict is.
+// Package claims tests textbook beliefs about locks. Each belief is declared with its experiments and criteria;
+// no verdict is. Package cli measures the experiments as plans, and gets back from their results a verdict on
+// each belief, with its table.
 package claims
 
 import (

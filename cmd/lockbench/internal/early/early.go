@@ -1,4 +1,5 @@
-// Package early runs a trial of the lockbench command before the rest of the command has been initialised.
+// Package early runs a trial of the lockbench command before the rest of the command has been initialised. The
+// command imports it for that effect, and it hands the request to package child.
 //
 // Go initialises packages in the order of their import paths, each as soon as its own imports are
 // done. This one needs only what a trial does, so its turn comes before that of the plots' fonts, the

@@ -1,5 +1,5 @@
-// Release builds an archive for each platform, with shell completions, the
-// manual page and the docs, and their checksums. Run it from the repository's root.
+// Release builds an archive for each platform, with shell completions, the manual page and the docs, and their
+// checksums. Run it from the repository's root. It is a maintainer's tool, and takes no part in measuring.
 package main
 
 import (

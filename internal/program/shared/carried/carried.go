@@ -1,4 +1,5 @@
-// Package carried takes the source of lockbench's own types to a module that does not require lockbench.
+// Package carried takes the source of lockbench's own types to a module that does not require lockbench. Package
+// rewrite gets from it the files of a candidate lock, to build into a subject or to put in a patch.
 package carried
 
 import (

@@ -1,5 +1,6 @@
-// Package flow works out which mentions of a lock's type must
-// change together for a program to go on compiling.
+// Package flow works out which mentions of a lock's type must change together for a program to go on compiling.
+// Package locks builds its graph from a loaded program, and package rewrite reads there what to edit before a
+// candidate is built.
 //
 // Each expression and each declared object has one Node for every lock that its
 // type spells out: one for []*sync.Mutex, two for func(a, b *sync.Mutex), none

@@ -1,6 +1,7 @@
-// Package gocmd is the one place that knows the go command: how to run it, its settings, the
-// syntax of GOFLAGS, when it builds from a vendor folder, its overlays and its workspaces.
-// Whatever builds a user's program, for measuring, recording or as the base of a gate, asks here.
+// Package gocmd is the one place that knows the go command: how to run it, its settings, the syntax of GOFLAGS,
+// when it builds from a vendor folder, its overlays and its workspaces. Whatever builds a user's program, for
+// measuring, recording or as the base of a gate, asks here. That comes before any trial, and what it hands back
+// is a command to run, with its flags.
 package gocmd
 
 import (

@@ -1,5 +1,6 @@
-// Package gotest finds, builds and runs the benchmarks of a user's packages, and
-// writes nothing outside the scratch folder that it is given.
+// Package gotest finds, builds and runs the benchmarks of a user's packages, and writes nothing outside the
+// scratch folder that it is given. Package suite makes a trial of each run's outcome, and a recording builds its
+// test binaries here too.
 package gotest
 
 import (

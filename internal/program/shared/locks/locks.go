@@ -1,4 +1,6 @@
-// Package locks finds and names the declarations of sync.Mutex and sync.RWMutex in a user's program, and of the types that only wrap them.
+// Package locks finds and names the declarations of sync.Mutex and sync.RWMutex in a user's program, and of the
+// types that only wrap them. It reads what package source loaded, and hands the locks to package rewrite, which
+// swaps them for try, and to a recording, which reports by their names.
 package locks
 
 import (

@@ -1,5 +1,6 @@
-// Package modules makes the go command build something else in a user's folder, without a write
-// to the checkout or the module cache: other text for some files, and modules that are not there.
+// Package modules makes the go command build something else in a user's folder, without a write to the checkout
+// or the module cache: other text for some files, and modules that are not there. Packages source, rewrite and
+// suite, and a recording's session, get from it the flags and environment with which to load or build a subject.
 package modules
 
 import (

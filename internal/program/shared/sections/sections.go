@@ -1,5 +1,6 @@
-// Package sections reads what a program does between taking a lock and releasing it, in the functions that
-// it calls too. record names a fix by that, and try finds the sections that could take a read lock.
+// Package sections reads what a program does between taking a lock and releasing it, in the functions that it
+// calls too. record names a fix by that, and try finds the sections that could take a read lock. Both ask before
+// the program is built, through packages locks and rewrite.
 //
 // One answer is a proof: a section that [Section.OnlyReads] changes nothing that another goroutine can see, and
 // its [Section.Releases] end it and nothing else. So any number of such sections may overlap.

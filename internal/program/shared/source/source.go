@@ -1,4 +1,5 @@
-// Package source loads the syntax and types of the part of a user's program that can touch a lock.
+// Package source loads the syntax and types of the part of a user's program that can touch a lock. It is the
+// first step of try and record, and hands the program to packages locks, flow, sections and rewrite.
 package source
 
 import (

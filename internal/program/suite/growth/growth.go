@@ -1,4 +1,5 @@
 // Package growth compares profiles of the two sides of a slower benchmark, and says which functions cost more.
+// Package suite gives it the profiles once a gate has decided, and the answer goes into the gate's report.
 //
 // A share alone misleads: a function that is all of a benchmark stays at 100% however slow it gets, and when one
 // grows, the others shrink. Two profiles' totals mislead too, as the machine changes between them. So a function's

@@ -1,4 +1,6 @@
-// Package layout links one program again and again, each time with its code and data in other places.
+// Package layout links one program again and again, each time with its code and data in other places. Packages
+// ci and gotest build through it, and for each trial the runner or a suite gets a binary in the layout that it
+// asks for.
 //
 // Any edit moves what lies behind it, and that alone can change a hot loop's speed by a quarter. The shift is
 // the same in every run of one binary, so no number of trials averages it away. Fresh layouts turn it into

@@ -1,5 +1,6 @@
-// Package sameness tells whether a package's benchmarks cannot have changed between two trees: whether the
-// same sources go into their binary, and the same files into their runs. When in doubt it says no.
+// Package sameness tells whether a package's benchmarks cannot have changed between two trees: whether the same
+// sources go into their binary, and the same files into their runs. When in doubt it says no. Package suite asks
+// while it builds a gate's base, so that the plan spends next to no trials on such a package.
 package sameness
 
 import (
