@@ -1,4 +1,5 @@
-// Package source loads the syntax and types of the part of a user's program that can touch a lock.
+// Package source loads the syntax and types of the part of a user's program that can touch a lock. It is the
+// first step of try and record, and hands the program to packages locks, flow, sections and rewrite.
 package source
 
 import (
@@ -84,6 +85,15 @@ func Load(ctx context.Context, q Query) (*Program, error) {
 		return nil, err
 	}
 	return p, nil
+}
+
+// Of returns a program of files that are already checked. It has no Setup or Packages, and so cannot Import.
+func Of(fset *token.FileSet, files ...*File) *Program {
+	p := &Program{Fset: fset, Files: files, byToken: map[*token.File]*File{}}
+	for _, file := range files {
+		p.byToken[fset.File(file.Syntax.Pos())] = file
+	}
+	return p
 }
 
 // Import returns a package with its exported types, whether or not the program imports it.
