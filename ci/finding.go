@@ -12,6 +12,10 @@ import (
 )
 
 // outline is the part of a finding that every kind of check has.
+//
+// An inconclusive finding that is no suspect is Blocking if a large slowdown cannot be ruled out: a side has
+// under three trials, or the change looks far worse but too few trials agree or none ran in a matching machine
+// state. The outcome is then "No verdict", not a regression. [blockIfMostlyUnmatched] adds one more case.
 func (j judgement) outline(c sharedCell) Finding {
 	f := Finding{Verdict: Verdict(j.Verdict), Suspect: j.Doubtful(), unmatched: j.Estimate.Unmatched()}
 	if trials := min(len(c.base.Trials), len(c.new.Trials)); f.Verdict == Inconclusive {

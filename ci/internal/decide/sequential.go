@@ -124,7 +124,11 @@ func (o Outcome) LooksFarWorse() bool { return o.Badness()*o.rule.Limit() > o.ru
 // AgreesFarWorse is LooksFarWorse for a change that several trials show, and no verdict.
 func (o Outcome) AgreesFarWorse() bool { return o.LooksFarWorse() && o.farWorse >= FewestToTell }
 
-// Doubtful reports whether an open outcome has enough against it to be named.
+// Doubtful reports whether an inconclusive outcome is to be reported as a suspect. That is so if
+//   - a slowdown was found, and fresh trials neither confirm nor contradict it;
+//   - the new side did too few operations to give a metric that the base has;
+//   - so many collapses fall on the new side that chance is unlikely (four, if the base has none); or
+//   - it looks far worse (about 30% of throughput), and [FewestToTell] trials agree.
 func (o Outcome) Doubtful() bool {
 	// The machine's state alone has moved unmatched trials by 1.7 times, which is 0.77 of a collapse.
 	const beyondAnyState = 0.85

@@ -17,6 +17,10 @@ import (
 // The hook is a few calls added to package testing, for what its output does not give: the CPU time and
 // the wait for locks while the timer ran, a warm-up, profiles, and the files that were read. See the folder hook.
 //
+// go test raises the number of iterations step by step within one process. A trial runs a fixed number, and would
+// lose two effects of those steps: the warm-up, and the estimate by which RunParallel sizes its batches. The hook
+// restores both.
+//
 //go:embed hook
 var hookFiles embed.FS
 
