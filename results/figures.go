@@ -89,6 +89,8 @@ func (p *pooler) figures(trials []*Trial, origin Origin) (Figures, error) {
 	return f, errors.Join(waitErr, latencyErr, p.summarizeLoad(&f))
 }
 
+// uneven reports whether a quarter of the trials did under a tenth of the mean throughput. The other
+// trials would then supply nearly all the samples. Trials of few operations vary that much by chance.
 func uneven(trials []*Trial) bool {
 	const fewerBy, fewest = 10, 1000
 	mean := stat.Mean(Throughput.Values(trials), nil)

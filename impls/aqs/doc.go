@@ -10,11 +10,15 @@
 //     taken in one goroutine and released in another.
 //   - Misuse panics with a message that names it, and changes nothing.
 //   - A release never sleeps or yields the processor.
+//   - Waiting does not allocate in the steady state. The exceptions are an
+//     Exchanger, a cancelled wait, a Semaphore request that has let smaller ones
+//     pass, and a wait in a testing/synctest bubble.
 //   - A nonfair lock serves its first waiter next once that has been losing
 //     to newcomers for about a millisecond.
 //
 // In the terms of the Go memory model, a release is synchronized before every
 // acquisition that it allows. No value of this package may be copied after its
 // first use. All of them work in a testing/synctest bubble, if the goroutines
-// that use one at the same time are all in that bubble.
+// that use one at the same time are all in that bubble. A wait there lets the
+// bubble's clock advance.
 package aqs

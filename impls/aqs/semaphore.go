@@ -20,6 +20,9 @@ type Semaphore struct {
 // A large request holds back smaller ones only for a while: for 20 ms, and then,
 // after ever longer breaks, for twice as long each time. So it is served however
 // long the others hold their permits, and if it cannot be served they still go on.
+// If it can be served, that takes some ten times the longest hold. A holder may
+// safely wait for one more permit while another goroutine waits for all of them.
+// A small request with a short deadline can fail while permits are free.
 //
 // If permits is negative, releases must come before any acquisition.
 func NewSemaphore(permits int64) *Semaphore {

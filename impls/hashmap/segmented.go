@@ -7,8 +7,9 @@ import (
 	"github.com/lockbench/lockbench/internal/system/cpu"
 )
 
-// A Segmented map is split by hash into segments, each with a lock of its own
-// and a table that grows by itself and never shrinks. Get takes no lock. A
+// A Segmented map is split by hash into 32 segments, each with a lock of its own
+// and a table that grows by itself and never shrinks. Get takes no lock. Each map
+// seeds its own hash, and keeps no reference to a replaced or deleted value. A
 // nearly empty one takes about 8 kB.
 type Segmented[K comparable, V any] struct {
 	// Readers touch only directory, which therefore lies apart from what writers change.

@@ -11,6 +11,7 @@ type waiter struct{ aqs.Parker }
 
 // Wait releases every hold, waits to be notified, and restores the holds. Like
 // the other methods here, it panics if the caller does not hold the monitor.
+// Unlike a wait for the monitor itself, it allocates.
 func (m *Monitor) Wait() { _ = m.WaitContext(context.Background()) } // that context never ends
 
 // WaitContext is Wait, but gives up when ctx is done. It returns with the

@@ -52,7 +52,8 @@ type Worker struct {
 	stall     *stall       // as of the last look; guarded by the pool's staffing
 }
 
-// NewStealing starts n workers. It panics if n < 1.
+// NewStealing starts n workers. At most n tasks run at once, not counting the
+// blocked tasks for which [Worker.Join] has started spares. It panics if n < 1.
 func NewStealing(n int) *Stealing {
 	if n < 1 {
 		panic("pool: a Stealing pool needs at least one worker")

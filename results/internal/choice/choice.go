@@ -53,7 +53,8 @@ func Decide(candidates []*Candidate) Decision {
 	return d
 }
 
-// choose takes sound candidates, the best first.
+// choose takes sound candidates, the best first. If the baseline is not among them,
+// it starts from the best standard lock, and if there is none, from the best dependency.
 func choose(eligible []*Candidate) Decision {
 	start := slices.MinFunc(eligible, func(a, b *Candidate) int { return cmp.Compare(a.Tier, b.Tier) })
 	if start.Tier == Dependency {
