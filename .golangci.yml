@@ -111,7 +111,7 @@ linters:
             - github.com/lockbench/lockbench/runner
             - github.com/lockbench/lockbench/internal/child
             - github.com/lockbench/lockbench/internal/program/suite$
-            - github.com/lockbench/lockbench/internal/program/suite/layout
+            - github.com/lockbench/lockbench/internal/program/shared/layout
             - github.com/lockbench/lockbench/internal/scenario
             - github.com/lockbench/lockbench/internal/text
             - github.com/lockbench/lockbench/internal/files

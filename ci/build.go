@@ -11,7 +11,7 @@ import (
 	"github.com/lockbench/lockbench/ci/internal/git"
 	"github.com/lockbench/lockbench/ci/internal/service"
 	"github.com/lockbench/lockbench/internal/program/shared/gocmd"
-	"github.com/lockbench/lockbench/internal/program/suite/layout"
+	"github.com/lockbench/lockbench/internal/program/shared/layout"
 	"github.com/lockbench/lockbench/internal/system/process"
 	"github.com/lockbench/lockbench/internal/system/tool"
 )

@@ -3,7 +3,6 @@ package plots
 import (
 	"cmp"
 	"fmt"
-	"image/color"
 	"math"
 	"slices"
 	"strings"
@@ -114,7 +113,7 @@ func drawOrders(a area, rows []string, arrows []hazards.Arrow, colours palette) 
 		}
 	}
 	for _, name := range rows {
-		paint := color.Color(colours.shade)
+		paint := colours.shade
 		if slices.ContainsFunc(arrows, func(arrow hazards.Arrow) bool { return arrow.InHazard && arrow.From == name }) {
 			paint = blend(red, colours.paper, 0.78)
 		}

@@ -12,7 +12,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/child"
 	"github.com/lockbench/lockbench/internal/child/trial"
-	"github.com/lockbench/lockbench/internal/program/suite/layout"
+	"github.com/lockbench/lockbench/internal/program/shared/layout"
 	"github.com/lockbench/lockbench/results"
 )
 

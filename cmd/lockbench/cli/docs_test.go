@@ -44,7 +44,8 @@ func shortened(words []string) (_ []string, statuses []int) {
 	case "record", "deadlocks":
 		if slices.Contains(words, "./bank") && !slices.Contains(words, "--ignore") {
 			return words, []int{3}
-		} else if slices.Contains(words, "--bench") {
+		}
+		if slices.Contains(words, "--bench") {
 			words = append(words, "--duration", "1ms")
 		} else if (slices.Contains(words, "./server") || slices.Contains(words, "./orders")) && !slices.Contains(words, "--build-only") {
 			words = append(words[:len(words):len(words)], "--", "-for", "1ms")

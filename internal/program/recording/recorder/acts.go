@@ -159,7 +159,7 @@ func joined(acts []recfile.Act, otherwise recfile.Frame) (all []recfile.Act) {
 }
 
 // stallOf gives the stall's computing the line at which the site's holders usually compute.
-func (g *grouping) stallOf(s *probe.Site, at recfile.Frame, doing []recfile.Act) *recfile.Stall {
+func (all *grouping) stallOf(s *probe.Site, at recfile.Frame, doing []recfile.Act) *recfile.Stall {
 	from := s.Stall.From
 	stall := &recfile.Stall{Caused: s.Stall.Caused, Length: s.Stall.To - from, Blocked: s.Stall.Blocked, Waiters: s.Stall.Waiters, Waits: []recfile.Wait{}}
 	rest := bareActs[probe.Computing]
@@ -169,14 +169,14 @@ func (g *grouping) stallOf(s *probe.Site, at recfile.Frame, doing []recfile.Act)
 	}
 	var acts []recfile.Act
 	for _, a := range s.Stall.Acts {
-		act := g.names.actOf(a)
+		act := all.names.actOf(a)
 		act.First, act.Last = max(a.First-from, 0), max(a.Last-from, 0)
 		acts, rest.Time = append(acts, act), rest.Time-a.Time
 	}
 	stall.Acts = joined(append(acts, rest), at)
 	for _, wait := range s.Stall.Waits {
-		if wait.Site < len(g.frames) {
-			stall.Waits = append(stall.Waits, recfile.Wait{Frame: g.frames[wait.Site], Since: wait.Since - from})
+		if wait.Site < len(all.frames) {
+			stall.Waits = append(stall.Waits, recfile.Wait{Frame: all.frames[wait.Site], Since: wait.Since - from})
 		}
 	}
 	return stall

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/lockbench/lockbench/internal/program/shared/gocmd"
-	"github.com/lockbench/lockbench/internal/program/suite/layout"
+	"github.com/lockbench/lockbench/internal/program/shared/layout"
 	"github.com/lockbench/lockbench/internal/system/tool"
 )
 

@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/program/shared/gocmd"
-	"github.com/lockbench/lockbench/internal/program/suite/layout"
+	"github.com/lockbench/lockbench/internal/program/shared/layout"
 )
 
 // The hook is a few calls added to package testing, for what its output does not give: the CPU time and
