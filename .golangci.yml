@@ -36,6 +36,10 @@ linters:
             - github.com/lockbench/lockbench/internal/files
             - github.com/lockbench/lockbench/internal/text
           deny: [{pkg: github.com/lockbench/lockbench, desc: "reading and writing files knows none of the formats that use it"}]
+        # Every stage asks what a kind of subject can give, so the answer depends on none of them.
+        subjects-need-nothing-else:
+          files: ["${base-path}/internal/subjects/**", "!$test"]
+          deny: [{pkg: github.com/lockbench/lockbench, desc: "every stage asks it, so it depends on none of them"}]
         # A lock package is an ordinary library that knows no harness.
         a-lock-is-a-library:
           files: ["${base-path}/impls/*/**", "!${base-path}/impls/locktest/*", "!$test"]
@@ -61,6 +65,7 @@ linters:
           allow:
             - github.com/lockbench/lockbench/results/internal
             - github.com/lockbench/lockbench/internal/scenario
+            - github.com/lockbench/lockbench/internal/subjects
             - github.com/lockbench/lockbench/internal/text
             - github.com/lockbench/lockbench/internal/files
             - github.com/lockbench/lockbench/internal/system
@@ -113,6 +118,7 @@ linters:
             - github.com/lockbench/lockbench/internal/program/suite$
             - github.com/lockbench/lockbench/internal/program/suite/layout
             - github.com/lockbench/lockbench/internal/scenario
+            - github.com/lockbench/lockbench/internal/subjects
             - github.com/lockbench/lockbench/internal/text
             - github.com/lockbench/lockbench/internal/files
             - github.com/lockbench/lockbench/internal/system
@@ -140,6 +146,7 @@ linters:
             - github.com/lockbench/lockbench/internal/program/recording$
             - github.com/lockbench/lockbench/internal/program/recording/hazards
             - github.com/lockbench/lockbench/internal/program/recording/recfile
+            - github.com/lockbench/lockbench/internal/subjects
             - github.com/lockbench/lockbench/internal/text
             - github.com/lockbench/lockbench/internal/files
             - github.com/lockbench/lockbench/internal/system
@@ -154,6 +161,7 @@ linters:
             - github.com/lockbench/lockbench/results$
             - github.com/lockbench/lockbench/workloads
             - github.com/lockbench/lockbench/internal/program
+            - github.com/lockbench/lockbench/internal/subjects
             - github.com/lockbench/lockbench/internal/text
             - github.com/lockbench/lockbench/internal/files
             - github.com/lockbench/lockbench/internal/system

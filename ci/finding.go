@@ -27,7 +27,7 @@ func (j judgement) outline(c sharedCell) Finding {
 func (j judgement) finding(c sharedCell, r rule, relative bool, more string) Finding {
 	f := j.outline(c)
 	f.Metric, f.Group, f.Threshold, f.Reason = r.metric.Name, r.group, r.threshold, j.reason(r, more)
-	f.HigherIsBetter = r.metric.isUnit && r.metric.HigherIsBetter
+	f.HigherIsBetter = r.metric.isUnit() && r.metric.HigherIsBetter
 	f.BaseValue, f.NewValue = medians(c.ofGroup(r.group), r.metric)
 	e := j.Estimate
 	if j.obstacle != "" || math.IsNaN(e.Center) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/units"
 )
 
@@ -42,7 +43,7 @@ func (c *Comparison) Headline() string {
 	suspects := c.implsWhere(func(v CellVerdict) bool { return v.Suspect })
 	outcome := "No regression found"
 	switch {
-	case c.Count(Failed) > 0 && c.Cells[0].IsBenchmark():
+	case c.Count(Failed) > 0 && subjects.Of(c.Cells[0]).FromSource:
 		outcome = "Failure in " + c.implsWhere(func(v CellVerdict) bool { return v.Verdict == Failed })
 	case c.Count(Failed) > 0:
 		outcome = "An implementation failed"
@@ -73,7 +74,7 @@ func (c *Comparison) implsWhere(test func(CellVerdict) bool) string {
 	withPackage := slices.Contains(c.varying(), "package")
 	for _, cell := range c.Cells {
 		name := cell.Subject()
-		if withPackage && cell.IsBenchmark() {
+		if withPackage && subjects.Of(cell).FromSource {
 			name += " of " + cell.Params["package"]
 		}
 		if test(cell) && !slices.Contains(impls, name) {

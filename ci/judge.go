@@ -124,7 +124,7 @@ func (c *sharedCell) setChecks(all checks) {
 	c.starvable = all.starvable
 	measured := len(c.base.Trials) > 0 && len(c.new.Trials) > 0 && c.failure() == nil
 	for _, r := range all.rules {
-		if r.metric.isUnit && measured && len(r.metric.values(c.base.Trials))+len(r.metric.values(c.new.Trials)) == 0 {
+		if r.metric.isUnit() && measured && len(r.metric.values(c.base.Trials))+len(r.metric.values(c.new.Trials)) == 0 {
 			c.unreported = append(c.unreported, r.metric.Name)
 			continue
 		}
@@ -203,7 +203,7 @@ func (j *judge) obstacle(c sharedCell) string {
 
 // obstacleTo says why no number of trials could settle one metric of a cell, or returns "".
 func (c sharedCell) obstacleTo(m metric) string {
-	if why := m.whyNotOf(c.new.Cell); why != "" || !m.isUnit && m.Name != results.LockWait.Name || min(len(c.base.Trials), len(c.new.Trials)) == 0 {
+	if why := m.whyNotOf(c.new.Cell); why != "" || !m.isUnit() && m.Name != results.LockWait.Name || min(len(c.base.Trials), len(c.new.Trials)) == 0 {
 		return why
 	}
 	base, changed := m.values(c.base.Trials), m.values(c.new.Trials)

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/files/yamlfile"
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/names"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
@@ -23,7 +24,8 @@ func (e exception) matches(cell results.Cell, group string) bool {
 		case "impl":
 			matched = namesImpl(value, cell.Impl)
 		case "workload":
-			matched = value == cell.Workload || !cell.IsBenchmark() && yamlfile.Fold(value) == yamlfile.Fold(cell.Workload)
+			matched = value == cell.Workload ||
+				!subjects.Of(cell).FromSource && yamlfile.Fold(value) == yamlfile.Fold(cell.Workload)
 		case "group":
 			matched = yamlfile.Fold(value) == yamlfile.Fold(valueOf(cell, group, key))
 		default:
@@ -45,7 +47,8 @@ func (p Policy) boundTo(cells []results.Cell) Policy {
 	}
 	spellings := map[string][]string{}
 	for _, cell := range cells {
-		if key := fold(cell.Workload); cell.IsBenchmark() && !slices.Contains(spellings[key], cell.Workload) {
+		key := fold(cell.Workload)
+		if subjects.Of(cell).FromSource && !slices.Contains(spellings[key], cell.Workload) {
 			spellings[key] = append(spellings[key], cell.Workload)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/ci/internal/decide"
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 )
@@ -13,26 +14,32 @@ import (
 // A metric is one that can gate: one of lockbench's, or a unit that a Go benchmark reports.
 type metric struct {
 	results.Metric
+	figure              subjects.Figure
 	interleaved, stored float64 // the default thresholds
 	collapseFactor      float64
 	ofGroups            bool // each worker group has its own
-	ofWorkloads         bool // a lock under a workload gives it
-	ofBenchmarks        bool
-	isUnit              bool
 }
 
 // Tails are far noisier than means, and double by accident.
 const meanCollapse, tailCollapse = 2, 5
 
 var builtinMetrics = []metric{
-	{Metric: results.Throughput, interleaved: 0.05, stored: 0.15, collapseFactor: meanCollapse, ofGroups: true, ofWorkloads: true, ofBenchmarks: true},
-	{Metric: results.WaitP99, interleaved: 0.25, stored: 0.5, collapseFactor: tailCollapse, ofGroups: true, ofWorkloads: true},
-	{Metric: results.LatencyP99, interleaved: 0.25, stored: 0.5, collapseFactor: tailCollapse, ofGroups: true, ofWorkloads: true},
-	{Metric: results.Fairness, interleaved: 0.1, stored: 0.2, collapseFactor: meanCollapse, ofGroups: true, ofWorkloads: true},
-	{Metric: results.CPUPerOp, interleaved: 0.05, stored: 0.15, collapseFactor: meanCollapse, ofWorkloads: true, ofBenchmarks: true},
-	{Metric: results.AllocsPerOp, interleaved: 0.1, stored: 0.1, collapseFactor: meanCollapse, ofWorkloads: true, ofBenchmarks: true},
-	{Metric: results.MaxStall, interleaved: 0.5, stored: 1, collapseFactor: tailCollapse, ofGroups: true, ofWorkloads: true},
-	{Metric: results.LockWait, interleaved: 0.25, stored: 0.5, collapseFactor: tailCollapse, ofBenchmarks: true},
+	{Metric: results.Throughput, figure: subjects.Throughput,
+		interleaved: 0.05, stored: 0.15, collapseFactor: meanCollapse, ofGroups: true},
+	{Metric: results.WaitP99, figure: subjects.Wait,
+		interleaved: 0.25, stored: 0.5, collapseFactor: tailCollapse, ofGroups: true},
+	{Metric: results.LatencyP99, figure: subjects.Latency,
+		interleaved: 0.25, stored: 0.5, collapseFactor: tailCollapse, ofGroups: true},
+	{Metric: results.Fairness, figure: subjects.Fairness,
+		interleaved: 0.1, stored: 0.2, collapseFactor: meanCollapse, ofGroups: true},
+	{Metric: results.CPUPerOp, figure: subjects.CPU,
+		interleaved: 0.05, stored: 0.15, collapseFactor: meanCollapse},
+	{Metric: results.AllocsPerOp, figure: subjects.Allocations,
+		interleaved: 0.1, stored: 0.1, collapseFactor: meanCollapse},
+	{Metric: results.MaxStall, figure: subjects.Stall,
+		interleaved: 0.5, stored: 1, collapseFactor: tailCollapse, ofGroups: true},
+	{Metric: results.LockWait, figure: subjects.LockWait,
+		interleaved: 0.25, stored: 0.5, collapseFactor: tailCollapse},
 }
 
 // Metrics returns the names of the metrics that can gate, beside the units that Go benchmarks report.
@@ -49,12 +56,14 @@ func metricNamed(name string) metric {
 		return builtinMetrics[at]
 	}
 	unit := results.Metric{Name: name, Label: name, HigherIsBetter: strings.HasSuffix(name, "/s"), Floor: 1e-9, Format: units.Count}
-	return metric{Metric: unit, interleaved: 0.1, stored: 0.25, collapseFactor: tailCollapse, ofBenchmarks: true, isUnit: true}
+	return metric{Metric: unit, figure: subjects.OwnUnits, interleaved: 0.1, stored: 0.25, collapseFactor: tailCollapse}
 }
+
+func (m metric) isUnit() bool { return m.figure == subjects.OwnUnits }
 
 // of returns a trial's figure.
 func (m metric) of(t *results.Trial) (float64, bool) {
-	if m.isUnit {
+	if m.isUnit() {
 		if t.Benchmark == nil {
 			return 0, false
 		}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/files/yamlfile"
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/names"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
@@ -132,11 +133,15 @@ func (p Policy) checksOf(cell results.Cell, interleaved bool) (c checks) {
 			}
 		}
 	}
+	if !subjects.Of(cell).Gives(subjects.Starvation) {
+		return c
+	}
 	if len(groups) < 2 {
 		groups = []string{""}
 	}
 	for _, group := range groups {
-		if setting, named := p.thresholdsOf(cell, group)[starvation]; setting != off && (named || len(c.rules) > 0) && !cell.IsBenchmark() {
+		setting, named := p.thresholdsOf(cell, group)[starvation]
+		if setting != off && (named || len(c.rules) > 0) {
 			c.starvable = append(c.starvable, group)
 		}
 	}
@@ -160,7 +165,8 @@ func (p Policy) Check(cells []results.Cell) error {
 	p = p.boundTo(cells)
 	for _, cell := range cells {
 		for _, r := range p.checksOf(cell, true).rules {
-			if why := r.metric.whyNotOf(cell); why != "" {
+			why := r.metric.whyNotOf(cell)
+			if why != "" {
 				return fmt.Errorf("%s cannot gate %s: %s", r.metric.Name, cell.Subject(), why)
 			}
 		}
@@ -170,13 +176,11 @@ func (p Policy) Check(cells []results.Cell) error {
 
 // whyNotOf says why a cell's kind of subject cannot give m, or returns "".
 func (m metric) whyNotOf(cell results.Cell) string {
-	switch {
-	case cell.IsBenchmark() && !m.ofBenchmarks:
-		return "a Go benchmark gives only throughput, cpu, allocs, lock-wait and the units of b.ReportMetric; gate on those"
-	case !cell.IsBenchmark() && !m.ofWorkloads:
-		return "only a Go benchmark gives that; for a lock's wait under a workload, gate on p99-wait"
+	kind := subjects.Of(cell)
+	if kind.MayGateOn(m.figure) {
+		return ""
 	}
-	return ""
+	return kind.Instead
 }
 
 func groupsOf(cell results.Cell) []string {

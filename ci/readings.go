@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/ci/internal/decide"
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -29,7 +30,7 @@ func (j *judge) evidence(c sharedCell, m metric) decide.Evidence {
 	if len(c.base.Trials) > 0 && len(c.new.Trials) > 0 {
 		base, changed := j.origins(c)
 		s.Foreign = !base.Host.SameHardware(changed.Host)
-		if !c.new.IsBenchmark() { // calibrations that differ gave the two runs different amounts of work
+		if subjects.Of(c.new).Calibrated { // calibrations that differ gave the two runs different amounts of work
 			s.Allowance = math.Abs(math.Log(changed.Calibration.StepNS / base.Calibration.StepNS))
 		}
 	}
@@ -60,7 +61,7 @@ func (j *judge) stored(run *results.Run, trials, control []*results.Trial, m met
 		origin := run.Origins()[trial.Source]
 		read := func(t *results.Trial) decide.Reading {
 			factor := slowdown(t, t.Machine.StepNS, origin.Calibration.StepNS)
-			if t.Cell.IsBenchmark() { // whose work no calibration sets, and which only the probes around it time
+			if !subjects.Of(t.Cell).Calibrated { // only the probes around the trial time the CPU
 				factor = slowdown(t, t.Machine.Step(), j.base.Calibration.StepNS)
 			}
 			reading := m.read(t, factor)
@@ -84,7 +85,7 @@ func (j *judge) stored(run *results.Run, trials, control []*results.Trial, m met
 // slowdown returns how much longer a trial's work took for the CPU's speed, given the times of a step then
 // and at a reference speed. It is 1 if that is unknown, or if something other than CPU work sets the trial's pace.
 func slowdown(t *results.Trial, step, reference float64) float64 {
-	computes := t.Load == nil && !sleeps(t.Cell) && (!t.Cell.IsBenchmark() || t.CPU >= t.Window/2)
+	computes := t.Load == nil && !sleeps(t.Cell) && (subjects.Of(t.Cell).Calibrated || t.CPU >= t.Window/2)
 	if step <= 0 || reference <= 0 || !computes {
 		return 1
 	}

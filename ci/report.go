@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/internal/texttable"
 	"github.com/lockbench/lockbench/results"
@@ -30,7 +31,7 @@ func (c *Comparison) varying() []string {
 
 // label names a cell by what sets it apart from the others.
 func label(cell results.Cell, varying []string) string {
-	if cell.IsBenchmark() && !cell.IsSwapped() {
+	if subjects.Of(cell).NamedByWorkload {
 		varying = slices.DeleteFunc(slices.Clone(varying), func(d string) bool { return d == "workload" })
 	}
 	if where := cell.Describe(varying); where != "" {
@@ -94,7 +95,7 @@ func (c *Comparison) tables() (tables []texttable.Table) {
 
 // rowDimensions may differ within a table. Go benchmarks differ in name, as locks do in Impl.
 func rowDimensions(cell results.Cell) []string {
-	if cell.IsBenchmark() && !cell.IsSwapped() {
+	if subjects.Of(cell).NamedByWorkload {
 		return []string{"workload"}
 	}
 	return nil
@@ -209,7 +210,7 @@ func (c *Comparison) Basis() string {
 	}
 	switch {
 	case c.Method == "interleaved":
-	case len(c.Cells) > 0 && c.Cells[0].IsBenchmark():
+	case len(c.Cells) > 0 && !subjects.Of(c.Cells[0]).Calibrated:
 		basis += ", at equal CPU speed where a benchmark mostly computes"
 	default:
 		basis += ", at equal CPU speed"

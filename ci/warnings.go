@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 )
@@ -21,7 +22,7 @@ func (j *judge) warnings(shared []sharedCell) []string {
 	add(base.Partial(), "The base run is partial.")
 	add(changed.Partial(), "The new run is partial.")
 	for _, skipped := range results.DescribeSkipped(slices.Concat(base.Plan.Skipped, changed.Plan.Skipped)) {
-		add(len(changed.Plan.Cells) > 0 && changed.Plan.Cells[0].IsBenchmark(), "%s", skipped)
+		add(len(changed.Plan.Cells) > 0 && subjects.Of(changed.Plan.Cells[0]).FromSource, "%s", skipped)
 	}
 	warnings = append(warnings, changed.Plan.Notes...)
 	if len(shared) == 0 {

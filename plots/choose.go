@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/names"
 	"github.com/lockbench/lockbench/results"
 )
@@ -83,6 +84,6 @@ func (s *source) narrow(drawable func(*results.CellSummary) bool) {
 }
 
 // hasWorkers is false for a Go benchmark, of whose goroutines and single operations nothing is known.
-func hasWorkers(c *results.CellSummary) bool { return !c.IsBenchmark() }
+func hasWorkers(c *results.CellSummary) bool { return subjects.Of(c).Gives(subjects.Latency) }
 
 func allBenchmarks(cells []*results.CellSummary) bool { return !slices.ContainsFunc(cells, hasWorkers) }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/lockbench/lockbench/internal/text/marks"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 )
@@ -63,10 +64,7 @@ func NewComparison(changes []Change, metric, basis string, changed results.Origi
 		for _, row := range rows {
 			names = append(names, row.Impl)
 		}
-		title := rows[0].Describe(varying)
-		if rows[0].Procs > changed.Host.UsableCPUs {
-			title += " (oversubscribed)"
-		}
+		title := marks.Oversubscribed(rows[0].Describe(varying), rows[0].Procs > changed.Host.UsableCPUs)
 		p := rowPanel(title, names, x, func(a area, row int, y float64) { rows[row].draw(a, colours.style(rows[row].Impl), y) })
 		p.width, p.rightRoom = 220, verdictRoom
 		p.background = func(a area) {

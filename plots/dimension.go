@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/text/marks"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 )
@@ -101,10 +102,7 @@ func (f facet) oversubscribedAt(dimension, value string) bool {
 func facets(cells []*results.CellSummary, axes ...string) (all []facet) {
 	titled := slices.DeleteFunc(results.Varying(results.CellsOf(cells)), func(d string) bool { return slices.Contains(axes, d) })
 	for _, group := range results.GroupBy(cells, func(c *results.CellSummary) string { return c.Scenario(axes...) }) {
-		title := group[0].Describe(titled)
-		if group[0].Oversubscribed && !slices.Contains(axes, "procs") {
-			title = strings.TrimSpace(title + " (oversubscribed)")
-		}
+		title := marks.Oversubscribed(group[0].Describe(titled), group[0].Oversubscribed && !slices.Contains(axes, "procs"))
 		all = append(all, facet{title, group})
 	}
 	return all

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/text/marks"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 )
@@ -53,10 +54,7 @@ func findings(summary *results.Summary) (found []string) {
 }
 
 func where(cell *results.CellSummary, dimensions []string) string {
-	if cell.Oversubscribed {
-		return strings.TrimSpace(cell.Describe(dimensions) + " (oversubscribed)")
-	}
-	return cell.Describe(dimensions)
+	return marks.Oversubscribed(cell.Describe(dimensions), cell.Oversubscribed)
 }
 
 func lead(r results.Ranking) float64 {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 )
@@ -28,7 +29,8 @@ func (s *source) at(cell *results.CellSummary) string {
 // decisionHeadline says which of some cells' implementations to use.
 func (s *source) decisionHeadline(cells []*results.CellSummary) headline {
 	if !allBenchmarks(cells) { // a try speaks only for itself
-		cells = slices.DeleteFunc(slices.Clone(cells), func(c *results.CellSummary) bool { return c.IsBenchmark() })
+		judgedWhole := func(c *results.CellSummary) bool { return subjects.Of(c).JudgedWhole }
+		cells = slices.DeleteFunc(slices.Clone(cells), judgedWhole)
 	}
 	all := s.summary.Decide(cells)
 	decided := slices.DeleteFunc(slices.Clone(all), func(d results.Decision) bool { return d.Impl == "" })
@@ -60,7 +62,7 @@ func (s *source) varying(dimensions ...string) []string {
 // scopeOf says for which part of the run a decision holds, as in " at GOMAXPROCS 2".
 func (s *source) scopeOf(d results.Decision) string {
 	var fixed []string
-	if !d.Cell.IsBenchmark() { // a try is judged over all of its scenarios
+	if !subjects.Of(d.Cell).JudgedWhole {
 		fixed = []string{"machine", "workload", "procs"}
 	}
 	drawn := results.Varying(results.CellsOf(s.cells))

@@ -3,6 +3,7 @@ package plots
 import (
 	"slices"
 
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 )
@@ -11,7 +12,7 @@ import (
 func recommendations(summary *results.Summary) (found []string) {
 	for _, d := range summary.Decide(summary.Cells) {
 		switch {
-		case d.Cell.IsBenchmark():
+		case subjects.Of(d.Cell).JudgedWhole:
 			found = append(found, d.String())
 		case summary.Run.Plan.SLO == nil: // else the findings are the answer
 			scope := where(d.Cell, []string{"machine", "workload", "procs"})

@@ -23,7 +23,7 @@ func (s *source) checkSwept(dimension string) error {
 	if len(values) > 1 {
 		return nil
 	}
-	known := s.example().Dimensions()[2:]
+	known := slices.DeleteFunc(s.example().Dimensions(), func(d string) bool { return d == "machine" || d == "workload" })
 	if s.example().Value("kind") == "lock" {
 		known = append(known, "stripes")
 	}

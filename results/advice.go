@@ -1,6 +1,10 @@
 package results
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/lockbench/lockbench/internal/subjects"
+)
 
 // Advice is what a trial of other locks in a user's benchmarks comes to: its [Decision], as a summary prints it.
 type Advice struct {
@@ -13,14 +17,14 @@ type Advice struct {
 
 // compareWithOriginals sets each swapped cell's ratio, and the advice.
 func (s *Summary) compareWithOriginals() {
-	if !slices.ContainsFunc(s.Cells, func(c *CellSummary) bool { return c.IsSwapped() }) {
+	if !subjects.AnyCandidate(s.Cells) {
 		return
 	}
-	benchmarks := slices.DeleteFunc(slices.Clone(s.Cells), func(c *CellSummary) bool { return !c.IsBenchmark() })
+	benchmarks := slices.DeleteFunc(slices.Clone(s.Cells), func(c *CellSummary) bool { return !subjects.Of(c).JudgedWhole })
 	for _, r := range Rankings(benchmarks) {
 		original, measured := r.Find(Original)
 		for _, p := range r.Places {
-			if measured && p.IsSwapped() {
+			if measured && subjects.Of(p).Candidate {
 				p.VsOriginal = new(r.Advantage(p, original))
 			}
 		}

@@ -6,11 +6,12 @@ import (
 	"slices"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/units"
 )
 
 // Original is the Impl of a Go benchmark that runs as it was written.
-const Original = "original"
+const Original = subjects.Original
 
 // IsBenchmark reports whether c is a user's Go benchmark, which its Workload names.
 func (c Cell) IsBenchmark() bool { return c.Params["kind"] == "benchmark" }
@@ -18,11 +19,15 @@ func (c Cell) IsBenchmark() bool { return c.Params["kind"] == "benchmark" }
 // IsSwapped reports whether c is a Go benchmark with another lock in place of its own.
 func (c Cell) IsSwapped() bool { return c.IsBenchmark() && c.Impl != Original }
 
-func (c *CellSummary) isUnswappedBenchmark() bool { return c.IsBenchmark() && !c.IsSwapped() }
+// isOriginal reports whether c is a user's program as it was written, which candidates are tried against.
+func (c *CellSummary) isOriginal() bool {
+	kind := subjects.Of(c)
+	return kind.FromSource && !kind.Candidate
+}
 
 // Subject names what c measures: an implementation, or a Go benchmark as it was written.
 func (c Cell) Subject() string {
-	if c.IsBenchmark() && !c.IsSwapped() {
+	if subjects.Of(c).NamedByWorkload {
 		return c.Workload
 	}
 	return c.Impl
@@ -92,7 +97,7 @@ func (s *Summary) describeBenchmarkWindows() string {
 	asked := float64(s.Run.Plan.Duration)
 	longest := asked
 	for _, cell := range s.Cells {
-		if cell.isUnswappedBenchmark() {
+		if cell.isOriginal() {
 			longest = max(longest, cell.medianWindow())
 		}
 	}
@@ -116,7 +121,7 @@ func (r *Run) BenchmarkWarnings() (warnings []string) {
 		if len(versions) > 1 || slices.ContainsFunc(trials, func(t *Trial) bool { return !t.SamePace(trials[0]) }) {
 			mixed++
 		}
-		if cell.IsSwapped() || told[cell.Workload] {
+		if subjects.Of(cell).Candidate || told[cell.Workload] {
 			continue
 		}
 		pace, before := trials[0].Benchmark.Pace, len(warnings)

@@ -4,13 +4,14 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/results/internal/choice"
 )
 
 // Baseline returns the implementation with which the others in cells are compared: the
 // program as it is, or what Go programmers use by habit. It is "" if cells have none.
 func Baseline(cells []*CellSummary) string {
-	for _, impl := range []string{Original, "mutex", "map-mutex", "queue-chan", "pool-goroutine", "barrier-waitgroup"} {
+	for _, impl := range subjects.Baselines() {
 		if slices.ContainsFunc(cells, func(c *CellSummary) bool { return c.Impl == impl }) {
 			return impl
 		}
@@ -58,12 +59,12 @@ func (c *CellSummary) ownFlaw() choice.Flaw {
 func (s *Summary) spreadFlaws() {
 	excused := map[string]bool{}
 	for _, cell := range s.Failures() {
-		if cell.isUnswappedBenchmark() {
+		if cell.isOriginal() {
 			excused[cell.Scenario()] = true
 		}
 	}
 	for _, cells := range GroupBy(s.Cells, func(c *CellSummary) string {
-		if c.IsBenchmark() {
+		if subjects.Of(c).JudgedWhole {
 			return c.Impl
 		}
 		return c.workloadKey() + c.Impl
@@ -82,7 +83,7 @@ func (s *Summary) spreadFlaws() {
 }
 
 func (r Ranking) entry(p Place) choice.Entry {
-	e := choice.Entry{Standing: p.standing, Merit: p.Score + r.Metric.Floor, Costs: map[choice.Cost]choice.Figure{}}
+	e := choice.Entry{Standing: p.standing, Speed: p.Score + r.Metric.Floor, Costs: map[choice.Cost]choice.Figure{}}
 	add := func(cost choice.Cost, value *float64, floor float64, trials func() []float64) {
 		if value != nil {
 			e.Costs[cost] = choice.Figure{Value: *value, Floor: floor, Trials: sync.OnceValue(trials)}
@@ -93,7 +94,7 @@ func (r Ranking) entry(p Place) choice.Entry {
 		add(choice.Stall, p.MaxStallNS, MaxStall.Floor, func() []float64 { return MaxStall.Values(p.Trials) })
 	}
 	if !r.Metric.HigherIsBetter { // the contest is on the p99, and pacing takes the CPU
-		e.Merit, e.UnderClock = 1/e.Merit, r.isUnderClock(p)
+		e.Speed, e.UnderClock = 1/e.Speed, r.isUnderClock(p)
 		return e
 	}
 	add(choice.P99, p.MainLatency().P99, LatencyP99.Floor, func() []float64 { return p.latencyP99s })

@@ -30,8 +30,13 @@ func Implied(param string) string { return implied.Default(param) }
 
 // Dimensions returns the names of all that sets c's scenario apart: what Value accepts.
 func (c Cell) Dimensions() []string {
-	return append([]string{"machine", "workload", "procs"}, slices.SortedFunc(maps.Keys(c.Params), compareDimensions)...)
+	return append(placeDimensions(), c.paramNames()...)
 }
+
+// placeDimensions are those that every cell has, beside its parameters.
+func placeDimensions() []string { return []string{"machine", "workload", "procs"} }
+
+func (c Cell) paramNames() []string { return slices.SortedFunc(maps.Keys(c.Params), compareDimensions) }
 
 var leadingDimensions = []string{"machine", "workload", "procs", "workers", "read-ratio", "hold", "think", "keys"}
 
@@ -96,7 +101,7 @@ func Varying(cells []Cell) []string {
 		if !seen {
 			first, firstOf[cell.Workload] = cell, cell
 		}
-		note([]string{"machine", "workload", "procs"}, cells[0], cell)
+		note(placeDimensions(), cells[0], cell)
 		note(append(cell.Dimensions(), first.Dimensions()...), first, cell)
 	}
 	slices.SortFunc(varying, compareDimensions)

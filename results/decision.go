@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/results/internal/choice"
 	"github.com/lockbench/lockbench/results/internal/verdict"
 )
@@ -46,7 +47,7 @@ func (s *Summary) Decide(among []*CellSummary) (decisions []Decision) {
 	var tried, modelled []Ranking
 	for _, r := range s.rankingsAmong(among) {
 		switch {
-		case slices.ContainsFunc(r.cells(), func(c *CellSummary) bool { return c.IsSwapped() }):
+		case subjects.AnyCandidate(r.cells()):
 			tried = append(tried, r)
 		case r.hasRivals():
 			modelled = append(modelled, r)
@@ -111,7 +112,7 @@ func decide(rankings []Ranking) Decision {
 
 // isContest is false without a figure, and for a benchmark whose original failed, since then no lock is to blame.
 func (r Ranking) isContest() bool {
-	return len(r.Places) > 0 && !slices.ContainsFunc(r.Unranked, (*CellSummary).isUnswappedBenchmark)
+	return len(r.Places) > 0 && !slices.ContainsFunc(r.Unranked, (*CellSummary).isOriginal)
 }
 
 // isOverloaded reports whether none kept up, so that latency only shows how long the trial was.

@@ -63,7 +63,7 @@ func (s *Summary) WriteJSON(w io.Writer) error {
 func (s *Summary) WriteCSV(w io.Writer) error {
 	params := []string{"read-ratio", "hold", "think", "keys"}
 	for _, cell := range s.Cells {
-		for _, name := range cell.Dimensions()[3:] {
+		for _, name := range cell.paramNames() {
 			if name != "workers" && !slices.Contains(params, name) {
 				params = append(params, name)
 			}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results/internal/stats"
 )
@@ -92,13 +93,13 @@ var (
 		func(t *Trial) (float64, bool) { return float64(t.MaxStall), t.MaxStall > 0 }}
 	// LockWait is for Go benchmarks as they were written. It cannot see a wait for a lock of another kind.
 	LockWait = Metric{"lock-wait", "wait for locks per operation", false, 1, units.Nanos, func(t *Trial) (float64, bool) {
-		if t.Benchmark == nil || t.Benchmark.LockWait == nil || t.Cell.IsSwapped() {
+		if t.Benchmark == nil || t.Benchmark.LockWait == nil || !subjects.Of(t.Cell).Gives(subjects.LockWait) {
 			return 0, false
 		}
 		return perOp(float64(*t.Benchmark.LockWait), t)
 	}}
 	retriesPerOp = Metric{of: func(t *Trial) (float64, bool) {
 		retries, known := perOp(float64(t.Retries), t)
-		return retries, known && !t.Cell.IsBenchmark()
+		return retries, known && subjects.Of(t.Cell).Gives(subjects.Retries)
 	}}
 )

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/units"
 )
 
@@ -15,7 +16,7 @@ func (s *Summary) Remarks() (remarks []string) {
 	if slices.ContainsFunc(s.Cells, func(c *CellSummary) bool { return c.OpsPerSec != nil && c.OpsPerSec.Confidence < 0.95 }) {
 		medians = "Medians with intervals."
 	}
-	if slices.ContainsFunc(s.Cells, (*CellSummary).isUnswappedBenchmark) && s.Advice == nil {
+	if slices.ContainsFunc(s.Cells, (*CellSummary).isOriginal) && s.Advice == nil {
 		remarks = append(remarks, medians)
 	} else if len(s.Cells) > 0 && s.Run.Plan.SLO == nil {
 		remarks = append(remarks, medians+" A range of ranks marks a tie: the data cannot separate them.")
@@ -35,7 +36,7 @@ func (s *Summary) Remarks() (remarks []string) {
 		remarks = append(remarks, "A p99 with an interval is the median trial's; other percentiles are of all samples, so one bad trial can lift p50 above it.")
 	}
 	for _, cell := range s.Failures() {
-		if !cell.IsSwapped() { // which its own table explains
+		if !subjects.Of(cell).Candidate { // which its own table explains
 			remarks = append(remarks, fmt.Sprintf("FAILED (%s): %s: %s", cell.Status, cell.Cell, cell.cause()))
 		}
 	}
@@ -83,7 +84,7 @@ func (s *Summary) Provenance() string {
 	byTrials := func(a, b *CellSummary) int { return a.TrialCount - b.TrialCount }
 	trials := units.PluralRange(slices.MinFunc(s.Cells, byTrials).TrialCount, slices.MaxFunc(s.Cells, byTrials).TrialCount, "trial")
 	window := units.Duration(s.Run.Plan.Duration)
-	if s.Cells[0].IsBenchmark() {
+	if !subjects.Of(s.Cells[0]).TimedWindow {
 		window = s.describeBenchmarkWindows()
 	}
 	return fmt.Sprintf("%s; %s of %s per cell", strings.Join(machines, "; "), trials, window)

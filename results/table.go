@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/subjects"
+	"github.com/lockbench/lockbench/internal/text/marks"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/internal/texttable"
 )
@@ -18,7 +20,7 @@ func (s *Summary) Tables() []texttable.Table {
 	}
 	var benchmarks, others []*CellSummary
 	for _, cell := range s.Cells {
-		if cell.IsBenchmark() {
+		if subjects.Of(cell).FromSource {
 			benchmarks = append(benchmarks, cell)
 		} else {
 			others = append(others, cell)
@@ -36,12 +38,12 @@ func (s *Summary) Tables() []texttable.Table {
 
 // title names the scenario, with the workers counted out.
 func (c *CellSummary) title() string {
-	where := c.Describe([]string{"machine", "workload", "procs"})
-	if c.Oversubscribed {
-		where += " (oversubscribed)"
-	}
-	cell := c.With("workers", strconv.Itoa(c.Workers))
-	return where + ": " + cell.Describe(cell.Dimensions()[3:])
+	return scenarioTitle(c.With("workers", strconv.Itoa(c.Workers)), c.Oversubscribed)
+}
+
+func scenarioTitle(cell Cell, oversubscribed bool) string {
+	place := marks.Oversubscribed(cell.Describe(placeDimensions()), oversubscribed)
+	return place + ": " + cell.Describe(cell.paramNames())
 }
 
 func orDash(value *float64, format func(float64) string) string {

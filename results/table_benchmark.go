@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/internal/texttable"
 )
@@ -13,7 +14,7 @@ import (
 // benchmarkTables has a table for each package, or with swapped locks a ranked one for each scenario.
 func benchmarkTables(cells []*CellSummary) (tables []texttable.Table) {
 	for _, alike := range GroupBy(cells, func(c *CellSummary) string { return c.Scenario("workload", "procs") }) {
-		if !slices.ContainsFunc(alike, func(c *CellSummary) bool { return c.IsSwapped() }) {
+		if !subjects.AnyCandidate(alike) {
 			tables = append(tables, scalingTable(alike))
 			continue
 		}
@@ -82,12 +83,8 @@ func scalingTable(cells []*CellSummary) texttable.Table {
 
 func (r Ranking) swapTable() texttable.Table {
 	cell := r.Cell()
-	where := cell.Describe([]string{"machine", "workload", "procs"})
-	if cell.Oversubscribed {
-		where += " (oversubscribed)"
-	}
 	t := texttable.Table{
-		Title:   where + ": " + cell.Describe(cell.Dimensions()[3:]),
+		Title:   scenarioTitle(cell.Cell, cell.Oversubscribed),
 		Columns: append(texttable.Columns("rank", "impl", ">ops/s", ">interval", ">vs original"), costColumns...),
 	}
 	if text := r.Verdict(); text != "" {
@@ -99,7 +96,7 @@ func (r Ranking) swapTable() texttable.Table {
 		if hasOriginal {
 			ratio = units.Times(r.Advantage(p, original))
 		}
-		if hasOriginal && p.IsSwapped() && p.standing.CanBeRanked() && p.TiedWith(original) {
+		if hasOriginal && subjects.Of(p).Candidate && p.standing.CanBeRanked() && p.TiedWith(original) {
 			ratio = "tie " + ratio
 		}
 		t.Add(append([]string{p.label(), p.Impl, units.Count(p.OpsPerSec.Median), p.OpsPerSec.interval(units.Count), ratio}, p.costs()...)...)
@@ -110,7 +107,7 @@ func (r Ranking) swapTable() texttable.Table {
 	for _, c := range r.Unranked {
 		t.Add("-", c.Impl, string(c.Status))
 	}
-	failed := slices.DeleteFunc(slices.Clone(r.Unranked), func(c *CellSummary) bool { return !c.IsSwapped() })
+	failed := slices.DeleteFunc(slices.Clone(r.Unranked), func(c *CellSummary) bool { return !subjects.Of(c).Candidate })
 	for _, alike := range GroupBy(failed, (*CellSummary).cause) {
 		var names []string
 		for _, c := range alike {

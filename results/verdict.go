@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results/internal/verdict"
 )
@@ -19,18 +20,19 @@ func (r Ranking) describeDecision() string {
 		return ""
 	}
 	d := decide([]Ranking{r})
-	if d.Impl == "" && !r.Cell().IsBenchmark() { // describeRanks and the table's other notes say why
+	judgedWhole := subjects.Of(r.Cell()).JudgedWhole
+	if d.Impl == "" && !judgedWhole { // describeRanks and the table's other notes say why
 		return ""
 	}
 	sentences := append([]string{d.Headline(" here") + "."}, d.verdict.Reasons()...)
-	if !r.Cell().IsBenchmark() { // whose costs the advice gives
+	if !judgedWhole { // otherwise the advice gives the costs
 		sentences = append(sentences, d.verdict.Costs())
 	}
 	return joinSentences(sentences...)
 }
 
 func (r Ranking) describeRanks() string {
-	if r.Cell().IsBenchmark() {
+	if subjects.Of(r.Cell()).JudgedWhole {
 		return ""
 	}
 	contest := verdict.Contest{Metric: r.Metric.Label, HigherIsBetter: r.Metric.HigherIsBetter, Starvation: []string{r.describeStarvation(), r.describeDoubt()}}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/units"
 )
 
@@ -47,7 +48,8 @@ func (s *Summary) warnings() []string {
 		{func(c *CellSummary) bool { return c.SchedulerBound },
 			"Fairness marked * (%s) reflects Go's 10 ms time slices as much as the lock. Raise --duration to 20ms × goroutines ÷ GOMAXPROCS."},
 		{func(c *CellSummary) bool {
-			return c.OpsPerSec.Median*s.Run.Plan.Duration.Seconds() < 50 && c.Trials[0].EdgeOps == 0 && c.Load == nil && !c.IsBenchmark()
+			few := c.OpsPerSec.Median*s.Run.Plan.Duration.Seconds() < 50
+			return few && c.Trials[0].EdgeOps == 0 && c.Load == nil && subjects.Of(c).TimedWindow
 		},
 			"A trial finished under 50 operations in %s, so its throughput is coarse. Raise --duration."},
 		{func(c *CellSummary) bool { return c.CoarseClock },
@@ -56,7 +58,7 @@ func (s *Summary) warnings() []string {
 			"Some trials did under a tenth of the mean in %s. Percentiles would describe only the others, and are withheld; read the stall."},
 		{missedItsWork, "Hold and think work ran over 10%% off its calibrated speed in %s; --format json gives the times achieved."},
 		{func(c *CellSummary) bool {
-			return c.medianWindow() > 2*float64(s.Run.Plan.Duration)+1e6 && !c.IsBenchmark()
+			return c.medianWindow() > 2*float64(s.Run.Plan.Duration)+1e6 && subjects.Of(c).TimedWindow
 		},
 			"The window lasted over twice as long as asked in %s, since no goroutine could end it in time. The figures are of the true window."},
 	} {

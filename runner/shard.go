@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/results"
 )
 
@@ -17,7 +18,8 @@ func TakeShard(plan *results.Plan, index, count int) results.Shard {
 	unitOf := func(c results.Cell) string { return c.Scenario("procs") }
 	units := results.GroupBy(plan.Cells, unitOf)
 	slices.SortStableFunc(units, func(a, b []results.Cell) int {
-		if len(a) == len(b) && a[0].IsBenchmark() && b[0].IsBenchmark() { // a table in a map has another order in each process
+		// Benchmarks from a table in a map come in another order in each process.
+		if len(a) == len(b) && subjects.Of(a[0]).FromSource && subjects.Of(b[0]).FromSource {
 			return strings.Compare(unitOf(a[0]), unitOf(b[0]))
 		}
 		return len(b) - len(a)

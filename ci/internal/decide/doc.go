@@ -46,8 +46,8 @@
 //   - A side is cleared once its counts are 100 times as likely under seldom as under often. With no collapse that
 //     takes ln 100 ÷ ln((1-seldom) ÷ (1-often)) = 17.2 trials, which is why a cell that has passed is still watched.
 //   - With equal sides, a collapse of one side of a pair falls on either like a fair coin; under the model it falls
-//     on the faulty side with the chance often ÷ (often + seldom) = 0.93. The ratio of the two likelihoods is a
-//     gambler's capital, and by Ville's inequality it ever reaches 1 ÷ p with a chance of at most p. So that test
+//     on the faulty side with the chance onFaultySide, 0.93. With equal sides the ratio of the two likelihoods
+//     is a martingale, so by Ville's inequality it ever reaches 1 ÷ p with a chance of at most p. So that test
 //     holds however often one looks, and takes no confirmation. It gets collapseShare of alpha, which is small
 //     enough to keep the sum of both tests under ErrorRate, given that the other must also be confirmed.
 //   - Stored trials that collapse in a row may have met one disturbance, so such a run counts as longestBurst at
@@ -75,7 +75,7 @@ const (
 const (
 	often, seldom   = 0.25, 0.02
 	clearingOdds    = 100
-	stake           = often / (often + seldom)
+	onFaultySide    = often / (often + seldom)
 	longestBurst    = 2
 	fewestCollapses = 2 * longestBurst
 )

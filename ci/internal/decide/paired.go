@@ -188,6 +188,6 @@ func (p Paired) count(failed func(base, changed Reading) (baseAlone, newAlone bo
 		i.separate.add(Counts{max(-lean, 0), max(lean, 0), trials, trials})
 	}
 	most, fewest := float64(max(i.separate.Base, i.separate.New)), float64(min(i.separate.Base, i.separate.New))
-	i.chance = min(1, math.Pow(2*stake, -most)*math.Pow(2*(1-stake), -fewest))
+	i.chance = min(1, math.Pow(2*onFaultySide, -most)*math.Pow(2*(1-onFaultySide), -fewest))
 	return i
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/text/marks"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/internal/texttable"
 	"github.com/lockbench/lockbench/results"
@@ -68,11 +69,8 @@ func (a *app) printPlan(run *results.Run, notes []string, format string) error {
 func planTable(plan results.Plan) texttable.Table {
 	table, usable := texttable.Table{Columns: texttable.Columns("workload", "impl", ">procs", ">workers", "parameters")}, runner.Host().UsableCPUs
 	for _, cell := range plan.Cells {
-		params := cell.Describe(ownParams(cell))
-		if cell.Procs > usable {
-			params += " (oversubscribed)"
-		}
-		table.Add(cell.Workload, cell.Impl, strconv.Itoa(cell.Procs), strconv.Itoa(cell.Workers), strings.TrimSpace(params))
+		params := marks.Oversubscribed(cell.Describe(ownParams(cell)), cell.Procs > usable)
+		table.Add(cell.Workload, cell.Impl, strconv.Itoa(cell.Procs), strconv.Itoa(cell.Workers), params)
 	}
 	return table
 }

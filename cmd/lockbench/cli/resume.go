@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/internal/program/suite"
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/results"
 	"github.com/lockbench/lockbench/runner"
 )
@@ -27,7 +28,7 @@ func (a *app) reopen(ctx context.Context, cmd *cobra.Command, turn *turn, o *run
 		return nil, binary, fmt.Errorf("%s stops within its header, so its plan is lost; start the run again", path)
 	case len(run.Merged) > 0 || run.Plan.Trials == 0 && run.Plan.SLO == nil:
 		return nil, binary, fmt.Errorf("%s was made by merge or ci, and only a file from run can be resumed; repeat the command that made it", path)
-	case slices.ContainsFunc(run.Plan.Cells, results.Cell.IsBenchmark):
+	case subjects.AnyFromSource(run.Plan.Cells):
 		binary, err = a.reopenSuite(ctx, turn, run, o.bench)
 	default:
 		binary, err = runner.Self()

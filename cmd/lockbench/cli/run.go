@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/shell"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/internal/texttable"
@@ -218,7 +219,8 @@ func (a *app) presentRun(run *results.Run, path string, o *runOptions) error {
 	}
 	err = errors.Join(err, plotErr)
 	// A candidate that does not suit a program is an answer, not a failure.
-	if err == nil && slices.ContainsFunc(summary.Failures(), func(c *results.CellSummary) bool { return !c.IsSwapped() }) {
+	failsRun := func(c *results.CellSummary) bool { return !subjects.Of(c).Candidate }
+	if err == nil && slices.ContainsFunc(summary.Failures(), failsRun) {
 		return exitBrokenImpl
 	}
 	return err

@@ -18,9 +18,9 @@ type Candidate struct {
 // An Entry is a candidate's figures in one scenario.
 type Entry struct {
 	rank.Standing
-	// Merit is positive, and more is better: the throughput, or the inverse of a latency.
-	Merit float64
-	// UnderClock means that the latency was too short to measure, so that the true merit is higher.
+	// Speed is positive, and more is better: the throughput, or the inverse of a latency.
+	Speed float64
+	// UnderClock means that the latency was too short to measure, so that the true speed is higher.
 	UnderClock bool
 	// Costs has those that are known, and that say something of the lock in this scenario.
 	Costs map[Cost]Figure

@@ -9,7 +9,7 @@ func (c Comparison) reversed() Comparison { return Comparison{c.Other, c.Own} }
 
 // AdvantageIn returns how many times better Own is in one scenario.
 func (c Comparison) AdvantageIn(scenario int) float64 {
-	return c.Own.Entries[scenario].Merit / c.Other.Entries[scenario].Merit
+	return c.Own.Entries[scenario].Speed / c.Other.Entries[scenario].Speed
 }
 
 // Advantage is the geometric mean over all scenarios.
