@@ -169,12 +169,21 @@ linters:
         only-the-command-parses-flags:
           files: [$all, "!${base-path}/cmd/**"]
           deny: [{pkg: github.com/spf13, desc: "flags belong to cmd/lockbench/cli"}]
+        the-gate-knows-no-flags:
+          files: ["${base-path}/cmd/lockbench/internal/gate/**"]
+          deny: [{pkg: github.com/spf13, desc: "flags belong to cmd/lockbench/cli"}]
         only-plots-draws:
           files: [$all, "!${base-path}/plots/**"]
           deny: [{pkg: gonum.org/v1/plot, desc: "drawing belongs to plots"}]
         testkit-is-for-tests:
           files: [$all, "!$test", "!${base-path}/internal/testkit/**"]
           deny: [{pkg: github.com/lockbench/lockbench/internal/testkit, desc: "test support stays out of the product"}]
+  exclusions:
+    rules:
+      # These are deprecated for other modules, which cannot call them. The command and the tests are their users.
+      - linters: [staticcheck]
+        path: '^cmd/lockbench/|_test\.go$'
+        text: 'SA1019: (ci\.(OpenSources|Sources)|runner\.OfSuite|plots\.New(Section)?OfRecording) is deprecated'
 formatters:
   enable: [gofmt]
 issues:

@@ -16,6 +16,8 @@ import (
 )
 
 // Sources are the two versions of a user's Go benchmarks, and their commits.
+//
+// Deprecated: Its fields have internal types, so only the lockbench command can use it.
 type Sources struct {
 	Base, New             suite.Source
 	BaseCommit, NewCommit string
@@ -28,6 +30,8 @@ type Sources struct {
 }
 
 // OpenSources is [Build] for the lockbench command's own building of benchmarks.
+//
+// Deprecated: It takes an internal type, so only the lockbench command can use it. Use [Build].
 func OpenSources(ctx context.Context, ref string, request suite.Request, scratch string) (s Sources, err error) {
 	s.Remove = func() {}
 	repo, err := openCheckout(ctx)

@@ -1,4 +1,8 @@
-// Package ci judges whether a change made anything worse, without crying wolf.
+// Package ci judges whether a change made anything worse, with a bounded chance of a false alarm.
+//
+// In the flow (subject → plan → trials → result file → decision → table, plot or report) it is the decision
+// on a change, and its report. [Compare] judges two result files. A [Gate] also has package runner measure, until
+// every cell is decided. The statistics are explained in ci/internal/decide.
 package ci
 
 import (

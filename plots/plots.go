@@ -1,4 +1,7 @@
-// Package plots makes pictures and reports from results alone.
+// Package plots makes pictures and reports from results and recordings alone.
+//
+// It ends the flow (subject → plan → trials → result file → decision → table, plot or report): it measures
+// nothing, and draws what packages results and ci have decided.
 package plots
 
 import (

@@ -18,6 +18,8 @@ import (
 func RecordingKinds() []string { return []string{"caused", "sites", "stall", "order"} }
 
 // NewOfRecording makes a figure of a recording, which the lockbench command opens.
+//
+// Deprecated: It takes an internal type, so only the lockbench command can use it.
 func NewOfRecording(kindName string, summary *recording.Summary, options Options) (*Figure, error) {
 	err := kind{name: kindName}.check(options)
 	switch {
@@ -134,6 +136,8 @@ func (f *Figure) drawSites(summary *recording.Summary, colours palette) {
 }
 
 // NewSectionOfRecording reports on a recording, which the lockbench command opens.
+//
+// Deprecated: It takes an internal type, so only the lockbench command can use it.
 func NewSectionOfRecording(title string, summary *recording.Summary) (Section, error) {
 	if report := summary.Orders(); report != nil {
 		return sectionOfOrders(title, report), nil

@@ -1,5 +1,8 @@
-// Package results is what was measured: the result file, its summaries and
-// statistics, and their exports. Measuring and reporting meet only here.
+// Package results is what was measured: the result file, its summaries and statistics, and their exports.
+//
+// In the flow (subject → plan → trials → result file → decision → table, plot or report) it is the file,
+// which package runner writes, the decision on which lock to use, and the tables. Measuring and reporting meet
+// only here.
 package results
 
 import "time"

@@ -58,6 +58,8 @@ func (b Binary) InLayout(ctx context.Context, cell results.Cell, layout int) (Bi
 }
 
 // OfSuite returns the Binary for a suite, which the lockbench command builds.
+//
+// Deprecated: It takes an internal type, so only the lockbench command can use it.
 func OfSuite(s *suite.Suite) Binary {
 	b := Binary{Build: OwnBuild(), subject: benchmarks{s}}
 	b.Build.GoVersion, b.Build.Race = cmp.Or(s.GoVersion, b.Build.GoVersion), s.Race

@@ -1,5 +1,8 @@
 // Package runner is how things are measured: it plans cells, runs each trial in
 // a fresh process, and records the machine's state around it.
+//
+// In the flow (subject → plan → trials → result file → decision → table, plot or report) it is the plan and
+// the trials. A [Binary] runs those of any kind of subject, and they go to a [results.Writer].
 package runner
 
 import (

@@ -2,31 +2,27 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/ci"
+	"github.com/lockbench/lockbench/cmd/lockbench/internal/gate"
 	"github.com/lockbench/lockbench/internal/text/names"
 	"github.com/lockbench/lockbench/results"
-	"github.com/lockbench/lockbench/runner"
 )
 
-// gatePlan has short trials: a gate gains more from many pairs than from long ones.
-var gatePlan = results.Plan{Trials: 1000, Duration: 15 * time.Millisecond, Warmup: 3 * time.Millisecond}
-
-// commitsVariable tells the binary that --base-ref built which commits it is comparing.
-const commitsVariable = "LOCKBENCH_COMMITS"
+var gatePlan = gate.DefaultPlan
 
 type ciOptions struct {
 	*planFlags
 	*verdictFlags
 	bench                         *benchFlags
 	out                           *outFlags
-	baseRef, baseBin, baseline    string
+	baseRef                       gate.Ref
+	baseBin, baseline             string
 	budget                        time.Duration
 	changedOnly, measureUnchanged bool
 }
@@ -45,10 +41,10 @@ it. The budget goes first to what looks worst, and a regression must show again 
   lockbench ci --base-bin ./lockbench-v1 --thresholds gate.yaml --format markdown
   lockbench ci --baseline baseline.jsonl`,
 		Args: argCount(0, 0),
-		RunE: func(cmd *cobra.Command, _ []string) error { return a.gate(cmd, &o) },
+		RunE: func(cmd *cobra.Command, _ []string) error { return a.runGate(cmd, &o) },
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&o.baseRef, "base-ref", "", "git revision to build and compare the working tree with")
+	flags.StringVar(&o.baseRef.Name, "base-ref", "", "git revision to build and compare the working tree with")
 	o.bench = addBenchFlags(cmd, "packages of the benchmarks (default ./...); without --bench, the main package for --base-ref (default ./cmd/lockbench if it exists, else .)")
 	flags.StringVar(&o.baseBin, "base-bin", "", "built base to compare this binary with")
 	flags.StringVar(&o.baseline, "baseline", "", "result file to measure again and compare with")
@@ -59,74 +55,81 @@ it. The budget goes first to what looks worst, and a regression must show again 
 	o.planFlags = a.addPlanFlags(cmd, gatePlan, "most trials of a cell on each side")
 	o.out = addOutFlags(cmd, "result file of the new side; the base's goes beside it (default: in lockbench-out/)")
 	addNoWaitFlag(cmd)
-	addFetchFlag(cmd)
+	flags.BoolVar(&o.baseRef.Fetch, "fetch", false, "fetch --base-ref if the clone lacks it; "+
+		"--base-ref "+gate.AutoRef+" finds and fetches the base of a GitHub or GitLab job")
 	return cmd
 }
 
-func (a *app) gate(cmd *cobra.Command, o *ciOptions) error {
+func (a *app) runGate(cmd *cobra.Command, o *ciOptions) error {
 	ctx, stop := interruptible()
 	defer stop()
-	_, err := o.policy(nil)
-	if _, unknown := errors.AsType[*names.UnknownError](err); unknown && (o.bench.pattern != "" || o.baseline != "") {
-		err = nil // it may be a benchmark's own unit
-	}
-	err = cmp.Or(err, o.checkBase(cmd))
-	if err == nil && o.baseRef != "" { // before the builds
-		err = o.checkOutputs()
-	}
+	err := o.check(cmd)
 	if err != nil {
 		return err
 	}
 	turn := a.newTurn(cmd)
 	defer turn.end()
-	var sides *gateSides
-	switch {
-	case o.baseline != "":
-		sides, err = a.againstBaseline(ctx, cmd, turn, o)
-	case o.baseBin != "":
-		sides, err = a.againstBinary(ctx, o)
-	case o.bench.pattern != "":
-		sides, err = a.benchmarksAgainstRef(ctx, cmd, turn, o)
-	default:
-		return a.gateAgainstRef(ctx, cmd, turn, o)
+	g := a.newGate(turn, o)
+	if o.baseRef.Name != "" && o.bench.pattern == "" {
+		return a.handOver(ctx, g, o)
 	}
-	var policy ci.Policy
-	if err == nil {
-		policy, err = o.policyFor(sides.units, sides.plan.Cells)
-	}
-	if err == nil {
-		err = o.checkOutputs()
-	}
-	if err == nil {
-		err = turn.take(ctx)
-	}
+	sides, err := a.openSides(ctx, cmd, g, o)
 	if err != nil {
 		return err
 	}
-	sides.plan.Trials = 0
-	a.sayLines(o.describeWindow(sides.plan))
-	header := runner.NewHeader(sides.plan, chooseSeed(cmd, o.seed), a.args)
-	header.Shard = sides.shard
-	gate := ci.Gate{Policy: policy, Budget: o.budget, MostTrials: o.plan.Trials}
-	a.warn(gate.Prepare(header, sides.baseline == nil))
-	progress := a.startProgress(sides.announce(gate.Budget))
-	gate.Progress = progress.trialDone
-	comparison, runs, saved, err := sides.measure(ctx, gate, header, o.out)
-	progress.clear()
-	if err == nil {
-		comparison, err = a.explain(ctx, sides, comparison, runs, policy, saved[len(saved)-1])
+	err = o.checkOutputs()
+	if err != nil {
+		return err
 	}
-	if len(saved) > 0 {
-		a.sayf("Trials: %s", strings.Join(saved, " "))
+	err = turn.take(ctx)
+	if err != nil {
+		return err
 	}
+	settings, err := o.settings(cmd, a.args) // only now, since the run that this one waited for may have taken a name
+	if err != nil {
+		return err
+	}
+	a.sayLines(o.describeWindow(sides.Plan))
+	comparison, err := g.Judge(ctx, sides, settings)
 	if err != nil {
 		return err
 	}
 	return a.presentVerdicts(comparison, o.verdictFlags)
 }
 
+func (a *app) handOver(ctx context.Context, g gate.Gate, o *ciOptions) error {
+	invocation := gate.Invocation{Args: a.args, Stdout: a.stdout, Stderr: a.stderr}
+	code, err := g.HandOver(ctx, o.baseRef, o.bench.pkg, invocation)
+	if code != 0 {
+		return exitCode(code)
+	}
+	return err
+}
+
+func (o *ciOptions) settings(cmd *cobra.Command, args []string) (gate.Settings, error) {
+	path, err := o.out.choose("ci")
+	return gate.Settings{
+		Budget: o.budget, MostTrials: o.plan.Trials, Seed: chooseSeed(cmd, o.seed), Command: args,
+		Files: gate.Files{New: path, Base: beside(path, baseSuffix), Profiles: beside(path, ".profiles")},
+	}, err
+}
+
+// check refuses what it can before anything is built.
+func (o *ciOptions) check(cmd *cobra.Command) error {
+	_, err := o.policy(nil)
+	if _, unknown := errors.AsType[*names.UnknownError](err); unknown && (o.bench.pattern != "" || o.baseline != "") {
+		err = nil // it may be a benchmark's own unit
+	}
+	err = cmp.Or(err, o.checkBase(cmd))
+	if err != nil || o.baseRef.Name == "" {
+		return err
+	}
+	return o.checkOutputs()
+}
+
 func (o *ciOptions) checkBase(cmd *cobra.Command) error {
-	switch bases := slices.DeleteFunc([]string{o.baseRef, o.baseBin, o.baseline}, func(s string) bool { return s == "" }); {
+	bases := slices.DeleteFunc([]string{o.baseRef.Name, o.baseBin, o.baseline}, func(s string) bool { return s == "" })
+	switch {
 	case len(bases) != 1:
 		return errors.New("give exactly one of --base-ref, --base-bin and --baseline, as in: lockbench ci --base-ref origin/main")
 	case o.relativeTo != "" && o.baseline == "":

@@ -4,17 +4,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"os"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/ci"
+	"github.com/lockbench/lockbench/cmd/lockbench/internal/gate"
 	"github.com/lockbench/lockbench/internal/files/atomicfile"
 	"github.com/lockbench/lockbench/internal/text/units"
-	"github.com/lockbench/lockbench/results"
 )
 
 // policyFlags say what counts as a regression.
@@ -38,31 +36,6 @@ func (f *policyFlags) policy(reported []string) (ci.Policy, error) {
 	policy, err := ci.NewPolicyWithUnits(reported, f.metrics, f.threshold, f.file)
 	policy.RelativeTo = f.relativeTo
 	return policy, err
-}
-
-// policyFor also refuses a metric that cells which are about to be measured cannot give.
-func (f *policyFlags) policyFor(reported []string, cells []results.Cell) (ci.Policy, error) {
-	policy, err := f.policy(reported)
-	if err != nil {
-		return policy, err
-	}
-	return policy, policy.Check(cells)
-}
-
-// unitsOf returns the units that the Go benchmarks of some runs report.
-func unitsOf(runs ...*results.Run) []string {
-	all := map[string]float64{}
-	for _, run := range runs {
-		for _, unit := range run.Plan.Units {
-			all[unit] = 0
-		}
-		for i := range run.Trials {
-			if measure := run.Trials[i].Benchmark; measure != nil {
-				maps.Copy(all, measure.Metrics)
-			}
-		}
-	}
-	return slices.Sorted(maps.Keys(all))
 }
 
 // verdictFlags say how to judge and how to report. compare and ci share them.
@@ -114,19 +87,7 @@ matching machine state are compared. Where both versions can be built, "ci --bas
 }
 
 func compareFiles(basePath, newPath string, f *policyFlags) (*ci.Comparison, error) {
-	base, err := results.OpenWithoutHistograms(basePath)
-	if err != nil {
-		return nil, err
-	}
-	changed, err := results.OpenWithoutHistograms(newPath)
-	if err != nil {
-		return nil, err
-	}
-	policy, err := f.policy(unitsOf(base, changed))
-	if err != nil {
-		return nil, err
-	}
-	return ci.Compare(base, changed, policy)
+	return gate.CompareFiles(basePath, newPath, f.policy)
 }
 
 // addToStepSummary does nothing outside a GitHub job.
