@@ -183,7 +183,7 @@ linters:
       # These are deprecated for other modules, which cannot call them. The command and the tests are their users.
       - linters: [staticcheck]
         path: '^cmd/lockbench/|_test\.go$'
-        text: 'SA1019: (ci\.(OpenSources|Sources)|runner\.OfSuite|plots\.New(Section)?OfRecording) is deprecated'
+        text: 'SA1019: \S*/(ci\.(OpenSources|Sources)|runner\.OfSuite|plots\.New(Section)?OfRecording) is deprecated'
 formatters:
   enable: [gofmt]
 issues:

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lockbench/lockbench/ci/internal/decide"
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/names"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
@@ -124,7 +125,8 @@ func (c *sharedCell) setChecks(all checks) {
 	c.starvable = all.starvable
 	measured := len(c.base.Trials) > 0 && len(c.new.Trials) > 0 && c.failure() == nil
 	for _, r := range all.rules {
-		if r.metric.isUnit() && measured && len(r.metric.values(c.base.Trials))+len(r.metric.values(c.new.Trials)) == 0 {
+		if r.metric.isUnit() && measured &&
+			len(r.metric.values(c.base.Trials))+len(r.metric.values(c.new.Trials)) == 0 {
 			c.unreported = append(c.unreported, r.metric.Name)
 			continue
 		}
@@ -203,7 +205,9 @@ func (j *judge) obstacle(c sharedCell) string {
 
 // obstacleTo says why no number of trials could settle one metric of a cell, or returns "".
 func (c sharedCell) obstacleTo(m metric) string {
-	if why := m.whyNotOf(c.new.Cell); why != "" || !m.isUnit() && m.Name != results.LockWait.Name || min(len(c.base.Trials), len(c.new.Trials)) == 0 {
+	why := m.whyNotOf(c.new.Cell)
+	mayBeAbsent := m.isUnit() || m.figure == subjects.LockWait
+	if why != "" || !mayBeAbsent || min(len(c.base.Trials), len(c.new.Trials)) == 0 {
 		return why
 	}
 	base, changed := m.values(c.base.Trials), m.values(c.new.Trials)

@@ -56,7 +56,8 @@ func metricNamed(name string) metric {
 		return builtinMetrics[at]
 	}
 	unit := results.Metric{Name: name, Label: name, HigherIsBetter: strings.HasSuffix(name, "/s"), Floor: 1e-9, Format: units.Count}
-	return metric{Metric: unit, figure: subjects.OwnUnits, interleaved: 0.1, stored: 0.25, collapseFactor: tailCollapse}
+	return metric{Metric: unit, figure: subjects.OwnUnits,
+		interleaved: 0.1, stored: 0.25, collapseFactor: tailCollapse}
 }
 
 func (m metric) isUnit() bool { return m.figure == subjects.OwnUnits }

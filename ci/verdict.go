@@ -140,7 +140,8 @@ func worst(findings []Finding) Finding {
 
 // Band returns the changes between which a finding counts as the same.
 func (f Finding) Band() (low, high float64) {
-	limit := decide.Rule{Threshold: f.Threshold, HigherIsBetter: f.HigherIsBetter || !f.metric().isUnit() && f.metric().HigherIsBetter}.Limit()
+	higherIsBetter := f.HigherIsBetter || !f.metric().isUnit() && f.metric().HigherIsBetter
+	limit := decide.Rule{Threshold: f.Threshold, HigherIsBetter: higherIsBetter}.Limit()
 	return math.Expm1(-limit), math.Expm1(limit)
 }
 

@@ -102,7 +102,8 @@ func (f facet) oversubscribedAt(dimension, value string) bool {
 func facets(cells []*results.CellSummary, axes ...string) (all []facet) {
 	titled := slices.DeleteFunc(results.Varying(results.CellsOf(cells)), func(d string) bool { return slices.Contains(axes, d) })
 	for _, group := range results.GroupBy(cells, func(c *results.CellSummary) string { return c.Scenario(axes...) }) {
-		title := marks.Oversubscribed(group[0].Describe(titled), group[0].Oversubscribed && !slices.Contains(axes, "procs"))
+		oversubscribed := group[0].Oversubscribed && !slices.Contains(axes, "procs")
+		title := marks.Oversubscribed(group[0].Describe(titled), oversubscribed)
 		all = append(all, facet{title, group})
 	}
 	return all

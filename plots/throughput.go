@@ -23,7 +23,8 @@ func (s *source) checkSwept(dimension string) error {
 	if len(values) > 1 {
 		return nil
 	}
-	known := slices.DeleteFunc(s.example().Dimensions(), func(d string) bool { return d == "machine" || d == "workload" })
+	noAxis := func(d string) bool { return d == "machine" || d == "workload" }
+	known := slices.DeleteFunc(s.example().Dimensions(), noAxis)
 	if s.example().Value("kind") == "lock" {
 		known = append(known, "stripes")
 	}

@@ -20,7 +20,8 @@ func (s *Summary) compareWithOriginals() {
 	if !subjects.AnyCandidate(s.Cells) {
 		return
 	}
-	benchmarks := slices.DeleteFunc(slices.Clone(s.Cells), func(c *CellSummary) bool { return !subjects.Of(c).JudgedWhole })
+	judgedApart := func(c *CellSummary) bool { return !subjects.Of(c).JudgedWhole }
+	benchmarks := slices.DeleteFunc(slices.Clone(s.Cells), judgedApart)
 	for _, r := range Rankings(benchmarks) {
 		original, measured := r.Find(Original)
 		for _, p := range r.Places {

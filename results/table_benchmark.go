@@ -107,7 +107,7 @@ func (r Ranking) swapTable() texttable.Table {
 	for _, c := range r.Unranked {
 		t.Add("-", c.Impl, string(c.Status))
 	}
-	failed := slices.DeleteFunc(slices.Clone(r.Unranked), func(c *CellSummary) bool { return !subjects.Of(c).Candidate })
+	failed := slices.DeleteFunc(slices.Clone(r.Unranked), (*CellSummary).isOriginal)
 	for _, alike := range GroupBy(failed, (*CellSummary).cause) {
 		var names []string
 		for _, c := range alike {

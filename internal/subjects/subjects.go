@@ -44,7 +44,7 @@ type Kind struct {
 	// FromSource means that it is found in a user's packages, and built for each run. So it has a package and
 	// a case-sensitive Go name, and is found in no fixed order.
 	FromSource bool
-	// NamedByWorkload means that it has no implementation to set it apart, so that tables have a row for each workload.
+	// NamedByWorkload means that it has no implementation to set it apart, so tables have a row for each workload.
 	NamedByWorkload bool
 	// JudgedWhole means that one decision covers all workloads and GOMAXPROCS, since a program can have only one lock
 	// in a place. Otherwise each workload has a decision, and each scenario a contest.

@@ -1,5 +1,6 @@
 // Package decide is the gate's decision procedure, over plain numbers. Package ci turns trials into its
-// Readings and its Outcomes into words; nothing here knows of locks, benchmarks or files.
+// Readings and its Outcomes into words; nothing here knows of locks, benchmarks or files. In the flow it is
+// the decision on a change, between the result files and the gate's report.
 //
 // # The question
 //

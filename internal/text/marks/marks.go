@@ -3,7 +3,7 @@ package marks
 
 import "strings"
 
-// Oversubscribed returns a scenario's name, which may be empty, with a mark if its GOMAXPROCS is above the usable CPUs.
+// Oversubscribed returns a scenario's name, which may be empty, marked if its GOMAXPROCS is above the usable CPUs.
 func Oversubscribed(name string, oversubscribed bool) string {
 	if !oversubscribed {
 		return name

@@ -1,5 +1,6 @@
 // Package choice decides which lock to use. It is the only place that does: tables, figures,
-// reports and the advice of try put its Decision into words.
+// reports and the advice of try put its Decision into words. In the flow it is the decision that
+// follows the result file.
 //
 // The fastest lock is often not the one to use, since a change has to be worth making. So the rule
 // starts from what the user has, and lets the standard library challenge that, and then all other

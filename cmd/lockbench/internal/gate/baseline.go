@@ -25,7 +25,8 @@ func (g Gate) OpenBaseline(path string) (Baseline, error) {
 	if err != nil {
 		return Baseline{}, err
 	}
-	if run.Plan.SLO != nil || slices.ContainsFunc(run.Plan.Cells, func(c results.Cell) bool { return c.Machine != "" }) {
+	severalMachines := slices.ContainsFunc(run.Plan.Cells, func(c results.Cell) bool { return c.Machine != "" })
+	if run.Plan.SLO != nil || severalMachines {
 		return Baseline{}, fmt.Errorf("%s is an SLO search or spans several kinds of machine; "+
 			"use a plain run from one as the baseline", path)
 	}

@@ -77,8 +77,8 @@ func (g Gate) buildSuites(ctx context.Context, ref Ref, b Benchmarks) (*Sides, e
 	g.Printer.Sayf("Building them at %s, as far as they differ.", revision)
 	base, err := changed.OpenBase(ctx, sources.Base, b.MeasureUnchanged)
 	if err != nil {
-		return nil, fmt.Errorf("the base %s (%.12s) does not build; choose a --base-ref where the benchmarks build:\n%w",
-			revision, sources.BaseCommit, sources.Explain(err))
+		return nil, fmt.Errorf("the base %s (%.12s) does not build; "+
+			"choose a --base-ref where the benchmarks build:\n%w", revision, sources.BaseCommit, sources.Explain(err))
 	}
 	told := func(warning string) bool { return slices.Contains(changed.Warnings, warning) }
 	g.Printer.Warn(slices.DeleteFunc(base.Warnings, told)...)

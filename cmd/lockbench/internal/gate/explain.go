@@ -44,7 +44,8 @@ func (g Gate) explain(ctx context.Context, s *Sides, m measurement, files Files)
 	}
 	for i, verdict := range slower {
 		cell, limit := verdict.Cell, min(longestProfile, longestProfiling/time.Duration(len(slower)))
-		slowdown := suite.Slowdown{Cell: cell, Trials: [2][]*results.Trial{trialsOf(m.base, cell), trialsOf(changed, cell)}}
+		trials := [2][]*results.Trial{trialsOf(m.base, cell), trialsOf(changed, cell)}
+		slowdown := suite.Slowdown{Cell: cell, Trials: trials}
 		explanation, err := s.profile(ctx, slowdown, limit, filepath.Join(files.Profiles, profileStem(i, cell)))
 		switch {
 		case ctx.Err() != nil:

@@ -27,7 +27,7 @@ type Invocation struct {
 }
 
 // HandOver builds a main package at a revision and in the working tree, and has the new program run the gate, since
-// it alone knows the implementations that it adds. If that ends by itself, HandOver returns its exit code and no error.
+// it alone knows the implementations that it adds. If that ends by itself, its exit code is returned, and no error.
 func (g Gate) HandOver(ctx context.Context, ref Ref, pkg string, invocation Invocation) (exitCode int, err error) {
 	builds, err := g.buildPrograms(ctx, ref, cmp.Or(pkg, defaultPackage()))
 	if err != nil {
@@ -77,6 +77,7 @@ func (g Gate) buildPrograms(ctx context.Context, ref Ref, pkg string) (builds ci
 // The new side may be of a release without --fetch, and must not wait for the lock that is held for it.
 func againstBuilt(args []string, base string) []string {
 	args = shell.WithoutFlags(args, "--base-ref", "--pkg", "--bench", "--tags")
-	args = slices.DeleteFunc(args, func(arg string) bool { return arg == "--fetch" || strings.HasPrefix(arg, "--fetch=") })
+	isFetch := func(arg string) bool { return arg == "--fetch" || strings.HasPrefix(arg, "--fetch=") }
+	args = slices.DeleteFunc(args, isFetch)
 	return append(args, "--base-bin", base, "--no-wait")
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/lockbench/lockbench/ci"
 )
 
-// AutoRef, as a revision's name, leaves the choice to the CI service. No git ref can have a colon.
+// AutoRef is the name that leaves the choice to the CI service. No git ref can have a colon.
 const AutoRef = ":auto"
 
 // A Ref names the revision that is the base.
