@@ -61,7 +61,7 @@ func (j *judge) stored(run *results.Run, trials, control []*results.Trial, m met
 		origin := run.Origins()[trial.Source]
 		read := func(t *results.Trial) decide.Reading {
 			factor := slowdown(t, t.Machine.StepNS, origin.Calibration.StepNS)
-			if !subjects.Of(t.Cell).Calibrated { // only the probes around the trial time the CPU
+			if !subjects.Of(t.Cell).Calibrated { // only the gauges around the trial time the CPU
 				factor = slowdown(t, t.Machine.Step(), j.base.Calibration.StepNS)
 			}
 			reading := m.read(t, factor)

@@ -7,8 +7,9 @@ import (
 	"github.com/lockbench/lockbench/internal/system/cpu"
 )
 
-// A Segmented map is split by hash into segments, each with a lock of its own
-// and a table that grows by itself and never shrinks. Get takes no lock. A
+// A Segmented map is split by hash into 32 segments, each with a lock of its own
+// and a table that grows by itself and never shrinks. Get takes no lock. Each map
+// seeds its own hash, and keeps no reference to a replaced or deleted value. A
 // nearly empty one takes about 8 kB.
 type Segmented[K comparable, V any] struct {
 	// Readers touch only directory, which therefore lies apart from what writers change.
@@ -53,7 +54,7 @@ func (m *Segmented[K, V]) Get(key K) (value V, found bool) {
 	}
 	t := d.tables[segmentOf(hash)]
 	for step := range t {
-		g := t.probe(hash, step)
+		g := t.groupAt(hash, step)
 		control := g.control.Load()
 		for set := candidates(control, hash); set != 0; set = set.rest() {
 			if e := g.slots[set.first()].Load(); e != nil && e.key == key {

@@ -37,7 +37,7 @@ type Kind struct {
 	// Instead tells a user who gates on a figure that it lacks what to gate on.
 	Instead string
 	// Calibrated means that the harness sets the amount of work, by the run's calibration, and times the CPU within
-	// each trial. Otherwise the work is the subject's own, and only the probes around a trial time the CPU.
+	// each trial. Otherwise the work is the subject's own, and only the gauges around a trial time the CPU.
 	Calibrated bool
 	// TimedWindow means that a trial ends after the plan's duration, and not after a number of iterations.
 	TimedWindow bool

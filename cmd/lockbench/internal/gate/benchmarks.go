@@ -13,7 +13,10 @@ import (
 )
 
 // Trials of Go benchmarks are longer than those of locks, so that they include the garbage collector's work.
-const benchmarkWindow, benchmarkWarmup = 40 * time.Millisecond, 10 * time.Millisecond
+const (
+	BenchmarkWindow = 40 * time.Millisecond
+	BenchmarkWarmup = 10 * time.Millisecond
+)
 
 // Benchmarks say which Go benchmarks to compare with a revision, and how.
 type Benchmarks struct {
@@ -37,10 +40,10 @@ func (g Gate) BenchmarksAgainstRef(ctx context.Context, ref Ref, b Benchmarks) (
 		return nil, err
 	}
 	if !b.DurationGiven {
-		s.Plan.Duration, changed.MayShorten = benchmarkWindow, true
+		s.Plan.Duration, changed.MayShorten = BenchmarkWindow, true
 	}
 	if !b.WarmupGiven {
-		s.Plan.Warmup = benchmarkWarmup
+		s.Plan.Warmup = BenchmarkWarmup
 	}
 	err = g.chooseCells(ctx, s, b.ChangedOnly)
 	if err != nil {

@@ -2,6 +2,7 @@ package recorder
 
 import (
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
@@ -35,6 +36,9 @@ func (n *nester) take(link tracker.Link) recfile.Take {
 	if !known {
 		take = n.all.takeAt(n.sites, link.Site.Number, link.Origin.Number, link.Stack[:])
 		take.Same = link.Same
+		if link.Serial != 0 {
+			take.Instance = link.Serial<<22 | uint64(os.Getpid())%(1<<22)
+		}
 	}
 	if !take.Vague { // else a name may yet be found
 		n.takes[link] = take
@@ -95,7 +99,7 @@ func (n *nester) readSites(sites []*tracker.Site, out *recfile.Nesting) {
 		line, g := n.all.frames[site.Number], n.all.groups[site.Number]
 		late[line] = late[line] || site.Late
 		n.setUp[line] = (n.setUp[line] || site.Early) && !late[line]
-		if site.Handed && !slices.Contains(out.Handed, line) {
+		if (site.Handed || isTakenForOthers(line)) && !slices.Contains(out.Handed, line) {
 			out.Handed = append(out.Handed, line)
 		}
 		if g != nil && !g.isVague() {

@@ -1,5 +1,6 @@
-// Package sections reads what a program does between taking a lock and releasing it, in the functions that
-// it calls too. record names a fix by that, and try finds the sections that could take a read lock.
+// Package sections reads what a program does between taking a lock and releasing it, in the functions that it
+// calls too. record names a fix by that, and try finds the sections that could take a read lock. Both ask before
+// the program is built, through packages locks and rewrite.
 //
 // One answer is a proof: a section that [Section.OnlyReads] changes nothing that another goroutine can see, and
 // its [Section.Releases] end it and nothing else. So any number of such sections may overlap.
@@ -8,10 +9,13 @@ package sections
 
 import (
 	"go/ast"
+	"go/parser"
 	"go/token"
 	"go/types"
 	"slices"
 	"strings"
+
+	"golang.org/x/tools/go/packages"
 
 	"github.com/lockbench/lockbench/internal/program/shared/source"
 )
@@ -31,14 +35,33 @@ type function struct {
 // NewReader reads a function only when a section needs it.
 func NewReader(p *source.Program) *Reader {
 	r := &Reader{functions: map[token.Pos]*function{}}
+	hidden := map[*packages.Package]map[string]bool{}
 	for _, file := range p.Files {
+		if hidden[file.Package] == nil {
+			hidden[file.Package] = functionsIn(file.Package.IgnoredFiles)
+		}
 		for _, declaration := range file.Syntax.Decls {
-			if syntax, ok := declaration.(*ast.FuncDecl); ok && syntax.Body != nil {
+			// One that other build tags define anew may do anything.
+			if syntax, ok := declaration.(*ast.FuncDecl); ok && syntax.Body != nil && !hidden[file.Package][syntax.Name.Name] {
 				r.functions[syntax.Name.Pos()] = &function{file: file, syntax: syntax}
 			}
 		}
 	}
 	return r
+}
+
+// functionsIn names the functions and methods of some files, as far as those parse.
+func functionsIn(paths []string) map[string]bool {
+	names := map[string]bool{}
+	for _, path := range paths {
+		file, _ := parser.ParseFile(token.NewFileSet(), path, nil, parser.SkipObjectResolution)
+		for i := 0; file != nil && i < len(file.Decls); i++ {
+			if function, ok := file.Decls[i].(*ast.FuncDecl); ok {
+				names[function.Name.Name] = true
+			}
+		}
+	}
+	return names
 }
 
 // A Section is what follows one call that takes a lock.
