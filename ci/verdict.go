@@ -1,4 +1,8 @@
-// Package ci judges whether a change made anything worse, without crying wolf.
+// Package ci judges whether a change made anything worse, with a bounded chance of a false alarm.
+//
+// In the flow (subject → plan → trials → result file → decision → table, plot or report) it is the decision
+// on a change, and its report. [Compare] judges two result files. A [Gate] also has package runner measure, until
+// every cell is decided. The statistics are explained in ci/internal/decide.
 package ci
 
 import (
@@ -136,7 +140,8 @@ func worst(findings []Finding) Finding {
 
 // Band returns the changes between which a finding counts as the same.
 func (f Finding) Band() (low, high float64) {
-	limit := decide.Rule{Threshold: f.Threshold, HigherIsBetter: f.HigherIsBetter || !f.metric().isUnit && f.metric().HigherIsBetter}.Limit()
+	higherIsBetter := f.HigherIsBetter || !f.metric().isUnit() && f.metric().HigherIsBetter
+	limit := decide.Rule{Threshold: f.Threshold, HigherIsBetter: higherIsBetter}.Limit()
 	return math.Expm1(-limit), math.Expm1(limit)
 }
 
