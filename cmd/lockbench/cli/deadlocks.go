@@ -36,8 +36,8 @@ program or the test binary. Stop a server with Ctrl-C. With FILEs it judges earl
 
 Exit status: 3 if there is a hazard, else 0, whether or not the tests pass.`,
 		Example: `  lockbench deadlocks
-  lockbench deadlocks --pkg ./bank --test Audit --graph order.svg
-  lockbench deadlocks --pkg ./server -- -for 2s`,
+  lockbench deadlocks --pkg ./bank --graph order.svg
+  lockbench deadlocks --pkg ./bank --ignore known.txt`,
 		RunE: func(cmd *cobra.Command, args []string) error { return a.deadlocks(cmd, &o, args) },
 	}
 	o.add(cmd, "run")

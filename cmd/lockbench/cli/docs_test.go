@@ -47,11 +47,8 @@ func shortened(words []string) (_ []string, statuses []int) {
 		}
 		if slices.Contains(words, "--bench") {
 			words = append(words, "--duration", "1ms")
-		} else if (slices.Contains(words, "./server") || slices.Contains(words, "./orders")) && !slices.Contains(words, "--build-only") {
-			words = append(words[:len(words):len(words)], "--", "-for", "1ms")
-			if at := slices.Index(words, "--"); at < len(words)-3 {
-				words = slices.Delete(words, at, len(words)-3)
-			}
+		} else if slices.Contains(words, "./orders") && !slices.Contains(words, "--build-only") {
+			words = append(words, "--", "-for", "1ms")
 		}
 	case "try":
 		if !slices.Contains(words, "--patch") {
@@ -71,6 +68,10 @@ func shortened(words []string) (_ []string, statuses []int) {
 			return append(words, "--force"), []int{0} // the sides are the same, which is a verdict
 		} else if slices.Contains(words, "--base-ref") || slices.Contains(words, "--base-bin") {
 			words = append(shell.WithoutFlags(words, "--base-ref", "--base-bin", "--pkg"), "--base-bin", "lockbench")
+		}
+		if slices.Contains(words, "60s") { // the manual's first gate on locks measures until it has a verdict, which a wide threshold brings soon
+			words = append(shell.WithoutFlags(words, "--impl"), "--impl", "mutex", "--procs", "1", "--threshold", "90%", "--duration", "2ms", "--warmup", "0")
+			return append(words, "--force"), []int{0}
 		}
 		return append(words, "--budget", "1ms", "--force"), []int{4}
 	case "compare":
@@ -137,7 +138,7 @@ func TestDocumentedCommandsRun(t *testing.T) {
 	seen := map[string]bool{}
 	for _, match := range documentedCommand.FindAllStringSubmatch(strings.ReplaceAll(lines, "\\\n", ""), -1) {
 		line := strings.ReplaceAll(strings.TrimSpace(match[1]), "--impl mine", "--impl mutex")
-		if seen[line] {
+		if seen[line] || strings.HasPrefix(line, "lockbench version ") { // which is output
 			continue
 		}
 		seen[line] = true

@@ -9,6 +9,7 @@ import (
 	"github.com/cheggaaa/pb/v3"
 	"golang.org/x/term"
 
+	"github.com/lockbench/lockbench/internal/subjects"
 	"github.com/lockbench/lockbench/internal/text/units"
 	"github.com/lockbench/lockbench/results"
 )
@@ -38,7 +39,7 @@ func (a *app) startProgress(announcement string) *progress {
 
 // trialDone is a runner.Progress. It reports a failed trial at once, with its evidence.
 func (p *progress) trialDone(trial *results.Trial, left int) {
-	if trial.Status != results.OK && !trial.Cell.IsSwapped() { // whose reason the table gives
+	if trial.Status != results.OK && !subjects.Of(trial.Cell).Candidate { // whose reason the table gives
 		p.clear()
 		p.app.sayEvidence(trial.Cell, string(trial.Status), trial.Evidence)
 	}

@@ -27,10 +27,10 @@ func (a *app) recordCommand() *cobra.Command {
 		Long: `Build your program with a probe in package sync, run it, and report the holds and waits of every Mutex and
 RWMutex, and of each line that takes one. Your files stay as they are. ARGS go to the program or the test binary.
 Stop a server with Ctrl-C.`,
-		Example: `  lockbench record --bench Get
+		Example: `  lockbench record --bench .
   lockbench record --test . --lock Store.mu --format json
-  lockbench record --pkg ./server --workload-out model.yaml -- -for 2s
-  lockbench record --pkg ./server --build-only ./recorded-server`,
+  lockbench record --pkg ./orders --out recording.json
+  lockbench record --pkg ./orders --build-only ./recorded-server`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) > 0 && cmd.ArgsLenAtDash() != 0 {
 				return fmt.Errorf("unexpected argument %q; name the package with --pkg, and put the program's own arguments after --", args[0])

@@ -46,7 +46,7 @@ and a comma-separated list sweeps it.`,
   lockbench run --workload hot-lock --impl mutex,aqs --procs 2 --format json
   lockbench run --workload balanced --impl mutex,spin --rate 200k,1M --arrival poisson
   lockbench run --workload balanced --impl mutex,spin --procs 2 --slo p99=50us
-  lockbench run --bench . --pkg ./...
+  lockbench run --bench .
   lockbench run --resume results.jsonl`,
 		ValidArgs: workloads.Presets(),
 		Args:      cobra.ArbitraryArgs,

@@ -25,7 +25,7 @@ func (a *app) tryCommand() *cobra.Command {
 		Long: `Build your Go benchmarks once for each candidate, with the type of a lock's declaration swapped,
 and measure them interleaved beside the original. Your files stay as they are.
 The candidate read-lock is a sync.RWMutex with RLock in the sections that are proven to only read.`,
-		Example: `  lockbench try --bench Get --lock cache.Store.mu
+		Example: `  lockbench try --bench Get --lock Store.mu
   lockbench try --bench Get --lock Store.mu --read-only Store.Get --impl rwmutex,rw-biased
   lockbench try --lock Store.mu --patch read-lock`,
 		Args: argCount(0, 0),

@@ -247,3 +247,18 @@ func TestAStandardLockIsExplainedOnlyIfItIsMuchOfTheTrouble(t *testing.T) {
 		}
 	}
 }
+
+func TestLaterFilesOfTheFirstFormatOpenWhole(t *testing.T) {
+	for name, want := range map[string]string{"v1-doing.json": "a write to a file, at book.go:21", "v1-orders.json": "bank.Account.mu and bank.Ledger.mu are taken in both orders"} {
+		file, saved := must.Get(Open("testdata/"+name)), filepath.Join(t.TempDir(), name)
+		must.Do(Save(saved, file))
+		summary := Summarize(file)
+		text := summary.Findings[0].Text
+		if report := summary.Orders(); report != nil {
+			text = report.Hazards[0].Paragraph()
+		}
+		if !strings.Contains(text, want) || !bytes.Equal(must.Get(os.ReadFile(saved)), must.Get(os.ReadFile("testdata/"+name))) {
+			t.Errorf("%s lacks %q, or lost something: %s", name, want, text)
+		}
+	}
+}

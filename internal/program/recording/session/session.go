@@ -118,6 +118,9 @@ func (b *Build) compile(ctx context.Context, outline recfile.Outline) error {
 		verb, err = []string{"build"}, errors.Join(err, b.startInMain(stage))
 	}
 	flags, env, finishErr := stage.Finish()
+	if !outline.Standalone {
+		flags = append(flags, setup.WithoutDebugging()...)
+	}
 	if err != nil || finishErr != nil {
 		return errors.Join(err, finishErr)
 	}

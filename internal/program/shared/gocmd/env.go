@@ -87,6 +87,15 @@ func (e Env) Flag(name string, more ...string) (value string) {
 	return value
 }
 
+// WithoutDebugging returns the flags that leave out debugging information, as go run does, which saves much of a link's time.
+func (e Env) WithoutDebugging() []string {
+	own := e.Flag("ldflags")
+	if own != "" && !strings.HasPrefix(own, "-") { // it is for some packages only
+		return nil
+	}
+	return []string{"-ldflags=" + own + " -s -w"}
+}
+
 // WithFlag returns GOFLAGS as NAME=value, with one flag more.
 func (e Env) WithFlag(flag string) string {
 	return "GOFLAGS=" + JoinWords(append(SplitWords(e.GOFLAGS), flag))

@@ -43,10 +43,7 @@ type Recipe struct {
 // Build runs verb, such as `build` or `test -c`, with args, and keeps in scratch what it takes to link its program again.
 // Like `go test` and `go run`, it leaves out the debugging information. A failure has the compiler's complaints.
 func Build(ctx context.Context, goTool tool.Tool, env gocmd.Env, scratch string, verb, args []string) (*Recipe, error) {
-	flags := []string{"-work", "-x", "-buildvcs=false"}
-	if own := env.Flag("ldflags"); own == "" || strings.HasPrefix(own, "-") { // and not for some packages only
-		flags = append(flags, "-ldflags="+own+" -s -w")
-	}
+	flags := append([]string{"-work", "-x", "-buildvcs=false"}, env.WithoutDebugging()...)
 	err := os.MkdirAll(scratch, 0o777)
 	if err != nil {
 		return nil, err
