@@ -114,6 +114,10 @@ func almost(share float64) string {
 func moveOut(l *Lock) remedy {
 	const leastOfHolds, leastOfWait = 0.2, 0.1
 	top := l.Sites[0].recorded
+	inC := func(a recfile.Act) bool { return a.What == recfile.CallsC }
+	if 2*timeIn(top, blockingStates...) < ownWait(top) { // a minor call of C code may well compute
+		top.Doing = slices.DeleteFunc(slices.Clone(top.Doing), inC)
+	}
 	blocked := float64(timeIn(top, blockingStates...))
 	if blocked == 0 || blocked < leastOfHolds*float64(ownWait(top)) || blocked < leastOfWait*float64(l.TotalWait) {
 		return remedy{}
@@ -132,17 +136,24 @@ func moveOut(l *Lock) remedy {
 
 func readLock(l *Lock) remedy {
 	const leastOfWait, leastReads = 0.5, 0.7
+	canShare := func(section recfile.Section) bool {
+		return section.Effect == recfile.OnlyReads || section.Effect == recfile.UsesAtomics
+	}
 	sharable := l.portion(func(site *Site, section recfile.Section) bool {
-		return !site.recorded.Read && section.Effect == recfile.OnlyReads && histogram(site.recorded.Holds).quantile(0.5) >= sharableHold
+		return !site.recorded.Read && canShare(section) && histogram(site.recorded.Holds).quantile(0.5) >= sharableHold
 	})
 	readers := l.portion(func(site *Site, section recfile.Section) bool {
-		return site.recorded.Read || section.Effect == recfile.OnlyReads
+		return site.recorded.Read || canShare(section)
 	})
 	if sharable.wait < leastOfWait || readers.acquisitions < leastReads {
 		return remedy{}
 	}
-	return remedy{ReadLock, fmt.Sprintf("Take a read lock at %s: the code there only reads, usually for %s, and %s of the acquisitions could share the lock.",
-		sharable.places(), nanos(sharable.typicalHold()), almost(readers.acquisitions))}
+	does, caveat := "only reads", ""
+	if slices.ContainsFunc(sharable.sites, func(site *Site) bool { return site.recorded.Section.Effect == recfile.UsesAtomics }) {
+		does, caveat = "only reads and uses atomic variables", " Check that those need not change together."
+	}
+	return remedy{ReadLock, fmt.Sprintf("Take a read lock at %s: the code there %s, usually for %s, and %s of the acquisitions could share the lock.%s",
+		sharable.places(), does, nanos(sharable.typicalHold()), almost(readers.acquisitions), caveat)}
 }
 
 func inPieces(l *Lock) remedy {
@@ -259,7 +270,9 @@ func (s *Summary) hotReads(l *Lock) []Finding {
 // advise adds a remedy to a finding, with the command that tests it.
 func (s *Summary) advise(f Finding, l *Lock, r remedy) Finding {
 	f.Fix, f.Text, f.Next = r.fix, f.Text+" "+r.text, s.recordAgain()
-	if r.fix == ReadLock && l.CanBeSwapped() && !l.unprovenReader { // which try would leave alone
+	// try changes only what it can prove.
+	unproven := l.portion(func(_ *Site, section recfile.Section) bool { return section.Effect == recfile.UsesAtomics })
+	if r.fix == ReadLock && l.CanBeSwapped() && !l.unprovenReader && len(unproven.sites) == 0 {
 		f.Next = cmp.Or(s.try(l), s.command("try", "--lock", l.Name, "--patch", string(ReadLock)))
 		return f
 	}

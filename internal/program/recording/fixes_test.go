@@ -22,6 +22,8 @@ func TestTheFixFollowsTheEvidence(t *testing.T) {
 	reads, writes := recfile.Section{Effect: recfile.OnlyReads}, recfile.Section{Effect: recfile.Writes}
 	keyed, words := recfile.Section{Effect: recfile.Writes, OneKey: true}, recfile.Section{Effect: recfile.Writes, Words: true}
 	busy, sweep := site(1, false, 1e6, 50, 900*ms), site(2, false, 5, 20*ms, 900*ms)
+	sweepWithC := sweep
+	sweepWithC.Doing = []recfile.Act{{State: recfile.CPU, Time: 600 * ms}, {State: recfile.IO, What: recfile.CallsC, Time: 300 * ms}}
 	convoy, blip := site(1, false, 1e6, 50, ms), site(1, false, 1e6, 50, 6*ms)
 	convoy.TotalWait, blip.LongestWait = 900*ms, 5*ms
 	mutex := func(sites ...recfile.Site) *recfile.File { return fileOf("Mutex", nil, sites...) }
@@ -39,6 +41,8 @@ func TestTheFixFollowsTheEvidence(t *testing.T) {
 		"a sweep that sleeps":             {mutex(site(1, false, 1e6, 50, ms), spends(sweep, recfile.Sleep, "a sleep")), MoveOut, "log.go:93", "pieces"},
 		"a sweep that is collected":       {mutex(site(1, false, 1e6, 50, ms), spends(sweep, recfile.GC, "a stop")), "", "a stop", "pieces"},
 		"long exclusive reads":            {mutex(with(site(1, false, 9e5, 900, 900*ms), reads), with(site(2, false, 1e5, 900, ms), writes)), ReadLock, "--lock p.mu --patch read-lock", ""},
+		"reads with atomics":              {mutex(with(site(1, false, 1e6, 900, 900*ms), recfile.Section{Effect: recfile.UsesAtomics})), ReadLock, "atomic variables", "--patch"},
+		"a sweep that calls C":            {mutex(site(1, false, 1e6, 50, ms), sweepWithC), InPieces, "", "blocks"},
 		"as many writes":                  {mutex(with(site(1, false, 5e5, 900, 900*ms), reads), with(site(2, false, 5e5, 900, ms), writes)), "", "", "read lock"},
 		"reads that cannot be proven":     {mutex(site(1, false, 1e6, 900, 900*ms)), "", "", "read lock"},
 		"short exclusive reads":           {mutex(with(busy, reads), with(site(2, false, 10, 900, ms), writes)), Snapshot, "over 99%", ""},

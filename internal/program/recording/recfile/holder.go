@@ -13,6 +13,9 @@ const (
 	Runnable State = "runnable"
 )
 
+// CallsC is the What of an act that may compute as well as block.
+const CallsC = "a call of C code"
+
 // An Act is a state at the innermost line of the user's own code. Its Frame is the section's own if no other is known.
 type Act struct {
 	State State `json:"state"`
@@ -67,6 +70,7 @@ type Effect string
 const (
 	OnlyReads   Effect = "reads"
 	SeemsToRead Effect = "seems-to-read" // but under some condition it calls what cannot be followed
+	UsesAtomics Effect = "atomics"       // and else only reads
 	FillsOnMiss Effect = "fills"         // it writes only if a key is missing from a map
 	Writes      Effect = "writes"
 	WaitsOnCond Effect = "waits"

@@ -26,7 +26,7 @@ var knownCalls = []struct {
 	state          recfile.State
 	function, what string
 }{
-	{recfile.IO, "runtime.cgocall", "a call of C code"},
+	{recfile.IO, "runtime.cgocall", recfile.CallsC},
 	{recfile.IO, "net/http.", "an HTTP exchange"},
 	{recfile.IO, "net.(*conn).Read", "a read from the network"},
 	{recfile.IO, "net.(*conn).Write", "a write to the network"},
@@ -93,7 +93,7 @@ func (n *namer) describeAct(state probe.State, frames []recfile.Frame) recfile.A
 // ownFrame returns the index of the innermost frame of the main module, or else of a dependency, or -1.
 func (n *namer) ownFrame(frames []recfile.Frame) int {
 	for _, origin := range []recfile.Origin{"", recfile.Dependency} {
-		if i := slices.IndexFunc(frames, func(f recfile.Frame) bool { return n.originOf(f) == origin }); i >= 0 {
+		if i := slices.IndexFunc(frames, func(f recfile.Frame) bool { return n.originOf(f) == origin && !isMadeByCgo(f) }); i >= 0 {
 			return i
 		}
 	}

@@ -46,3 +46,5 @@ func (n *namer) shortened(f recfile.Frame) recfile.Frame {
 	f.Function = cmp.Or(n.PackageNames[packageOf(name)], strings.ReplaceAll(last, "%2e", ".")) + "." + rest
 	return f
 }
+
+func isMadeByCgo(f recfile.Frame) bool { return strings.HasSuffix(f.File, "_cgo_gotypes.go") }

@@ -311,6 +311,8 @@ func describeSection(fset *token.FileSet, s sections.Section) *recfile.Section {
 		described.Effect = recfile.OnlyReads
 	case s.SeemsToRead():
 		described.Effect = recfile.SeemsToRead
+	case s.ReadsButForAtomics():
+		described.Effect = recfile.UsesAtomics
 	case s.FillsOnMiss():
 		described.Effect = recfile.FillsOnMiss
 	case s.Worst.Grade == sections.Waits:

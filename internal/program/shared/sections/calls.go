@@ -122,7 +122,9 @@ func (w *walker) call(call *ast.CallExpr) {
 		w.writeReceiver(selector.X)
 	case isAtomic(name):
 		// Even a load can see a store made without the lock, by code that then takes it to wait for this section.
+		before := w.beyondAtomics
 		w.note(Opaque, call, "uses an atomic variable")
+		w.beyondAtomics = before
 	case callee != nil && within(w.function, callee.Pos()) && w.lock.take == nil && callee.Signature().Recv() == nil: // itself
 	case callee != nil && w.reader.effectsOf(callee) != nil:
 		w.enter(w.reader.effectsOf(callee), call)

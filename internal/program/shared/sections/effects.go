@@ -39,6 +39,8 @@ type effects struct {
 	usual Grade
 	// inDoubt is set if it does what cannot be followed, other than a call in the body of an if statement.
 	inDoubt bool
+	// beyondAtomics is set if it does what cannot be followed, other than to use atomic variables.
+	beyondAtomics bool
 	// words are the numbers and flags that it shares, by their declarations.
 	words map[token.Pos]use
 	// bulky is set if it uses any other shared data, or does what cannot be followed.
@@ -80,7 +82,7 @@ func (e *effects) include(callee *effects) {
 			e.Takes = append(e.Takes, take)
 		}
 	}
-	e.Loops, e.bulky = e.Loops || callee.Loops, e.bulky || callee.bulky
+	e.Loops, e.bulky, e.beyondAtomics = e.Loops || callee.Loops, e.bulky || callee.bulky, e.beyondAtomics || callee.beyondAtomics
 	e.looksUp, e.manyKeys, e.fillsOnMiss = e.looksUp || callee.looksUp, e.manyKeys || callee.manyKeys, e.fillsOnMiss || callee.fillsOnMiss
 }
 
@@ -89,6 +91,9 @@ func (s Section) OnlyReads() bool { return s.Worst.Grade == Reads }
 
 // SeemsToRead reports whether s shows no write, and all that cannot be followed is calls under some condition.
 func (s Section) SeemsToRead() bool { return s.Worst.Grade == Opaque && !s.inDoubt }
+
+// ReadsButForAtomics reports whether only atomic operations keep s from being proven to read.
+func (s Section) ReadsButForAtomics() bool { return s.Worst.Grade == Opaque && !s.beyondAtomics }
 
 // FillsOnMiss reports whether s only reads, unless a key is missing from a map, which it then adds.
 func (s Section) FillsOnMiss() bool { return s.usual == Reads && s.fillsOnMiss }

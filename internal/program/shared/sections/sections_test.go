@@ -113,8 +113,8 @@ func TestASectionSeemsToReadIfItsDoubtsAreConditional(t *testing.T) {
 	t.Parallel()
 	bodies := []string{"if c { r.(func())() }", "r.(func())()", "if r.(func() bool)() { return }", "if c { *o = S{}; r.(func())() }", "if c { s.ch <- k }", "if c { s.hits.Add(1) }", "r = k"}
 	for i, s := range read(t, bodies) {
-		if s.SeemsToRead() != (i == 0) {
-			t.Errorf("%s: %v", bodies[i], s.SeemsToRead())
+		if s.SeemsToRead() != (i == 0) || s.ReadsButForAtomics() != strings.Contains(bodies[i], "hits") {
+			t.Errorf("%s: %v, %v", bodies[i], s.SeemsToRead(), s.ReadsButForAtomics())
 		}
 	}
 }

@@ -31,7 +31,7 @@ type walker struct {
 
 func (w *walker) note(grade Grade, at ast.Node, does string) {
 	w.add(Reason{Grade: grade, Pos: at.Pos(), Does: does}, w.onMiss)
-	w.bulky, w.inDoubt = true, true
+	w.bulky, w.inDoubt, w.beyondAtomics = true, true, true
 }
 
 // noteCall is for one that cannot be followed.
