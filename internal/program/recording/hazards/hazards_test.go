@@ -109,8 +109,8 @@ func TestALockOfEachCallerGuardsNothingThatTheyShare(t *testing.T) {
 	}
 }
 
-func TestTheRarerOrderIsListed(t *testing.T) {
-	if text := Find(fileOf("a b", "a b", "a b", "b a", "b a")).Hazards[0].Advice(); !strings.Contains(text, "p.b before p.a, is also at p.go:40 then p.go:41") {
+func TestOtherLinesOfAnOrderAreListed(t *testing.T) {
+	if text := Find(fileOf("a b", "a b", "a b", "b a", "b a")).Hazards[0].Advice(); !strings.Contains(text, "p.b comes before p.a also at p.go:40 then p.go:41") {
 		t.Error(text)
 	}
 }

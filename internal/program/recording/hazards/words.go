@@ -9,9 +9,10 @@ import (
 	"github.com/lockbench/lockbench/internal/text/units"
 )
 
-// someOf lists the first few.
-func someOf(names []string) string {
-	const most = 8
+func someOf(names []string) string { return firstOf(names, 8) }
+
+// firstOf lists some names, and counts the rest.
+func firstOf(names []string, most int) string {
 	if len(names) > most {
 		names = append(slices.Clone(names[:most]), fmt.Sprint(len(names)-most, " more"))
 	}
@@ -120,17 +121,6 @@ func (h *Hazard) Clauses(s Step) (clauses []string) {
 	return append(clauses, "and "+fates[s.State]+".")
 }
 
-// rarestOrder is the step that fewest lines take, which is the one to change.
-func (h *Hazard) rarestOrder() Step {
-	rarest := h.Steps[0]
-	for _, s := range h.Steps {
-		if s.Held != "" && len(s.AlsoAt) < len(rarest.AlsoAt) {
-			rarest = s
-		}
-	}
-	return rarest
-}
-
 // Advice says how sure the hazard is, and what mends its kind.
 func (h *Hazard) Advice() string {
 	var parts []string
@@ -139,8 +129,8 @@ func (h *Hazard) Advice() string {
 			parts = append(parts, text)
 		}
 	}
-	if rarest := h.rarestOrder(); len(rarest.AlsoAt) > 0 {
-		add(true, fmt.Sprintf("The rarer order, %s before %s, is also at %s.", rarest.Held, rarest.Lock, someOf(rarest.AlsoAt)))
+	for _, s := range h.Steps {
+		add(len(s.AlsoAt) > 0, fmt.Sprintf("%s comes before %s also at %s.", s.Held, s.Lock, firstOf(s.AlsoAt, 3)))
 	}
 	add(h.Waiters > 2, fmt.Sprintf("%d goroutines wait in this way.", h.Waiters))
 	add(h.Doubtful, "The wait had not ended when the recording did, but something might still have ended it.")
