@@ -147,7 +147,7 @@ func (lock *instance) noteSharing(site *Site) {
 func Taking(lock unsafe.Pointer, caller uintptr, kind Kind, try bool) {
 	var stack Stack
 	callersFrom(caller, &stack)
-	at := now()
+	at, shakes := now(), false
 	enter()
 	if g := running(); !g.ignored {
 		site := siteOf(&stack, kind, try)
@@ -156,9 +156,20 @@ func Taking(lock unsafe.Pointer, caller uintptr, kind Kind, try bool) {
 		w.lock, w.site, w.stack, w.owner, w.ownerID, g.since = instanceOf(uintptr(lock), site), site, stack, g, goroutineID(), at
 		if !try {
 			g.noteOrders()
+			shakes = g.holds == nil && site.isTurnToYield()
 		}
 	}
 	leave()
+	if shakes {
+		yieldProcessor()
+	}
+}
+
+// isTurnToYield picks a few acquisitions of a site that runs often. Letting others go first there brings
+// out the deadlocks that need a channel as well, which no order predicts, and which Go's usual schedule can hide for long.
+func (s *Site) isTurnToYield() bool {
+	const first, last, every = 16, 144, 8
+	return s.Count >= first && s.Count < last && s.Count%every == 0
 }
 
 // mostActive is how many holds of a goroutine count for an order, and mostSearched how far back they are looked for.

@@ -17,6 +17,7 @@ func goroutineID() uint64          { return host.id }
 func pin()                         {}
 func isVariable(uintptr) bool      { return false }
 func unpin()                       {}
+func yieldProcessor()              {}
 func yieldThread()                 {}
 func allocate[T any]() *T          { return new(T) }
 
