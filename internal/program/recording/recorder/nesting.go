@@ -1,10 +1,11 @@
 package recorder
 
 import (
-	"fmt"
+	"cmp"
+	"encoding/binary"
 	"os"
 	"slices"
-	"strings"
+	"strconv"
 
 	"github.com/lockbench/lockbench/internal/program/recording/probe"
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
@@ -21,82 +22,94 @@ func asSites(tracked []*tracker.Site) []probe.Site {
 	return sites
 }
 
-// A nester words the tracker's snapshot. It keeps what it has worded, since most of it is the same each time.
+// A nester words the tracker's snapshot. Most nests differ only in their callers, so it words the first of each kind.
 type nester struct {
-	takes map[tracker.Link]recfile.Take
-
 	sites []probe.Site
 	all   *grouping
 	// setUp has the lines that have run, and whether each only took locks before they were shared.
 	setUp map[recfile.Frame]bool
+	// lines numbers the line of each site.
+	lines  []int
+	listed map[string]bool
 }
 
 func (n *nester) take(link tracker.Link) recfile.Take {
-	take, known := n.takes[link]
-	if !known {
-		take = n.all.takeAt(n.sites, link.Site.Number, link.Origin.Number, link.Stack[:])
-		take.Same = link.Same
-		if link.Serial != 0 {
-			take.Instance = link.Serial<<22 | uint64(os.Getpid())%(1<<22)
-		}
+	take := n.all.takeAt(n.sites, link.Site.Number, link.Origin.Number, link.Stack[:])
+	take.Same, take.SetUp = link.Same, n.setUp[n.all.frames[link.Site.Number]]
+	if link.Serial != 0 {
+		take.Instance = link.Serial<<22 | uint64(os.Getpid())%(1<<22)
 	}
-	if !take.Vague { // else a name may yet be found
-		n.takes[link] = take
-	}
-	take.SetUp = n.setUp[n.all.frames[link.Site.Number]]
 	return take
 }
 
-func (n *nester) nesting(seen tracker.Snapshot, sites []probe.Site, all *grouping) *recfile.Nesting {
-	n.sites, n.all = sites, all
+// isNew reports whether no list before has had the same locks at the same lines. kind tells nests from cycles.
+func (n *nester) isNew(kind byte, links ...tracker.Link) bool {
+	key := []byte{kind}
+	for _, link := range links {
+		key = append(binary.AppendUvarint(key, uint64(n.lines[link.Site.Number])), byte(link.Site.Kind))
+		if g := n.all.groupOf(link.Site.Number, link.Origin.Number); g != nil {
+			key = append(key, g.Name...)
+		}
+		key = strconv.AppendBool(key, link.Same)
+	}
+	known := n.listed[string(key)]
+	if !known {
+		n.listed[string(key)] = true
+	}
+	return !known
+}
+
+func nestingOf(seen tracker.Snapshot, sites []probe.Site, all *grouping) *recfile.Nesting {
+	n := &nester{sites: sites, all: all, setUp: map[recfile.Frame]bool{}, listed: map[string]bool{}}
 	out := &recfile.Nesting{Nests: []recfile.Nest{}, Instances: seen.Instances, Missed: seen.Missed, Unsearched: seen.Unsearched}
 	n.readSites(seen.Sites, out)
-	listed := map[string]bool{}
-	add := func(nest recfile.Nest) {
-		if key := keyOf(append([]recfile.Take{nest.Taken}, nest.Held...)); !listed[key] {
-			listed[key], out.Nests = true, append(out.Nests, nest)
+	add := func(links ...tracker.Link) {
+		if !n.isNew('n', links...) {
+			return
 		}
+		nest := recfile.Nest{Taken: n.take(links[0])}
+		for _, held := range links[1:] {
+			nest.Held = append(nest.Held, n.take(held))
+		}
+		out.Nests = append(out.Nests, nest)
 	}
 	for _, tracked := range seen.Nests {
-		nest := recfile.Nest{Taken: n.take(tracked.Taken)}
-		for i := 0; i < len(tracked.Held) && tracked.Held[i].Site != nil; i++ {
-			nest.Held = append(nest.Held, n.take(tracked.Held[i]))
-		}
-		add(nest)
+		add(slices.DeleteFunc(append([]tracker.Link{tracked.Taken}, tracked.Held[:]...), func(l tracker.Link) bool { return l.Site == nil })...)
 	}
 	for _, site := range seen.Sites {
 		if site.Bare && site.Kind == tracker.Write {
-			add(recfile.Nest{Taken: n.take(tracker.Link{Site: site, Origin: site, Stack: &site.Stack})})
+			add(tracker.Link{Site: site, Origin: site, Stack: &site.Stack})
 		}
 	}
 	for _, tracked := range seen.Cycles {
-		cycle, takes := recfile.Cycle{Length: tracked.Length}, []recfile.Take{{}}
-		for i := 0; i < len(tracked.Steps) && tracked.Steps[i].Held.Site != nil; i++ {
-			held, taken := n.take(tracked.Steps[i].Held), n.take(tracked.Steps[i].Taken)
-			cycle.Steps, takes = append(cycle.Steps, recfile.Step{Holds: &held, Takes: &taken}), append(takes, held, taken)
-		}
-		if key := keyOf(takes); !listed[key] {
-			listed[key], out.Cycles = true, append(out.Cycles, cycle)
-		}
+		out.Cycles = append(out.Cycles, n.cycle(tracked)...)
 	}
 	out.Writers = writersInSource(sites, all)
 	return out
 }
 
-// keyOf leaves out the callers.
-func keyOf(takes []recfile.Take) string {
-	var key strings.Builder
-	for _, take := range takes {
-		fmt.Fprintln(&key, take.Lock, take.Read, take.Same, take.Stack[:min(len(take.Stack), 1)])
+// cycle returns nothing for one that repeats another.
+func (n *nester) cycle(tracked *tracker.Cycle) []recfile.Cycle {
+	var links []tracker.Link
+	for i := 0; i < len(tracked.Steps) && tracked.Steps[i].Held.Site != nil; i++ {
+		links = append(links, tracked.Steps[i].Held, tracked.Steps[i].Taken)
 	}
-	return key.String()
+	if !n.isNew('c', links...) {
+		return nil
+	}
+	cycle := recfile.Cycle{Length: tracked.Length}
+	for pair := range slices.Chunk(links, 2) {
+		cycle.Steps = append(cycle.Steps, recfile.Step{Holds: new(n.take(pair[0])), Takes: new(n.take(pair[1]))})
+	}
+	return []recfile.Cycle{cycle}
 }
 
 func (n *nester) readSites(sites []*tracker.Site, out *recfile.Nesting) {
-	late := map[recfile.Frame]bool{}
-	n.setUp = map[recfile.Frame]bool{}
+	late, numbers := map[recfile.Frame]bool{}, map[recfile.Frame]int{}
 	for _, site := range sites {
 		line, g := n.all.frames[site.Number], n.all.groups[site.Number]
+		numbers[line] = cmp.Or(numbers[line], len(numbers)+1)
+		n.lines = append(n.lines, numbers[line])
 		late[line] = late[line] || site.Late
 		n.setUp[line] = (n.setUp[line] || site.Early) && !late[line]
 		if (site.Handed || isTakenForOthers(line)) && !slices.Contains(out.Handed, line) {

@@ -34,7 +34,6 @@ type recorder struct {
 	names          *namer
 	activity       activityMeter
 	laps           []lap
-	nester         nester
 	examiner       examiner
 	toldOfDeadlock bool
 	// opens are searched for again only if the sum of all counts, events, has changed.
@@ -213,7 +212,7 @@ func (r *recorder) snapshot() recfile.File {
 	if r.names == nil {
 		var source recfile.Source
 		_ = json.Unmarshal([]byte(r.source), &source) // lockbench wrote it
-		r.names, r.nester.takes = newNamer(source, framesOf), map[tracker.Link]recfile.Take{}
+		r.names = newNamer(source, framesOf)
 		subject := r.outline.Subject
 		r.examiner = examiner{names: r.names, tracked: r.outline.Method == recfile.Orders, ofTests: subject.Test+subject.Bench != ""}
 	}
@@ -264,6 +263,6 @@ func (r *recorder) snapshotOfOrders() recfile.File {
 		}
 		file.Locks = append(file.Locks, lock)
 	}
-	file.Nesting = r.nester.nesting(seen, sites, all)
+	file.Nesting = nestingOf(seen, sites, all)
 	return file
 }

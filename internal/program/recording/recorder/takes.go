@@ -13,14 +13,19 @@ func (g *group) isVague() bool {
 	return g.index < 0 || g.Inner || g.Origin == recfile.Standard && strings.HasPrefix(g.Name, "sync.")
 }
 
-// takeAt names an acquisition. Where its own site does not say which lock it takes, origin, which has taken the same one, does.
-func (all *grouping) takeAt(sites []probe.Site, site, origin int, stack []uintptr) recfile.Take {
-	take := recfile.Take{Lock: "a lock", Vague: true, Read: sites[site].Kind == probe.Read}
+// groupOf returns the lock that a site takes. Where its own line does not say, origin, which has taken the same instance, does.
+func (all *grouping) groupOf(site, origin int) *group {
 	g := all.groups[site]
 	if other := all.groups[origin]; other != nil && (g == nil || g.isVague()) {
-		g = other
+		return other
 	}
-	if g != nil {
+	return g
+}
+
+// takeAt names an acquisition.
+func (all *grouping) takeAt(sites []probe.Site, site, origin int, stack []uintptr) recfile.Take {
+	take := recfile.Take{Lock: "a lock", Vague: true, Read: sites[site].Kind == probe.Read}
+	if g := all.groupOf(site, origin); g != nil {
 		take.Lock, take.Vague = g.Name, g.isVague()
 	}
 	frames, at := all.names.expand(stack), all.names.placeOf(&sites[site])
