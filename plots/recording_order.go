@@ -92,6 +92,9 @@ func drawOrders(a area, rows []string, arrows []hazards.Arrow, colours palette) 
 	}
 	centre, red := a.Center().X, colours.series[2]
 	heightOf := func(name string) vg.Length { return a.toY(-float64(slices.Index(rows, name))) }
+	reachOf := func(span int) vg.Length {
+		return min(14+20*vg.Length(math.Sqrt(math.Abs(float64(span)))), a.Size().X/4-10)
+	}
 	for _, inHazard := range []bool{false, true} {
 		for _, arrow := range slices.DeleteFunc(slices.Clone(arrows), func(arrow hazards.Arrow) bool { return arrow.InHazard != inHazard }) {
 			span := slices.Index(rows, arrow.To) - slices.Index(rows, arrow.From)
@@ -99,14 +102,14 @@ func drawOrders(a area, rows []string, arrows []hazards.Arrow, colours palette) 
 			if span > 0 {
 				side, align = -1, draw.XRight
 			}
-			reach := min(14+10*vg.Length(math.Sqrt(math.Abs(float64(span))))*2, a.Size().X/4-10)
+			reach := reachOf(span)
 			start := vg.Point{X: centre + side*half, Y: heightOf(arrow.From) + side*apart}
 			end := vg.Point{X: centre + side*half, Y: heightOf(arrow.To) - side*apart}
 			line := draw.LineStyle{Color: blend(a.muted, colours.paper, 0.35), Width: 0.7}
 			if inHazard {
 				line = draw.LineStyle{Color: red, Width: 1.8}
-				at := vg.Point{X: start.X + side*(reach+4), Y: (start.Y + end.Y) / 2}
-				a.fill(colours.paper, at.Add(vg.Point{X: -side * 2, Y: -6}), at.Add(vg.Point{X: side * (a.width(arrow.Position, tickSize) + 2), Y: 6}))
+				at := vg.Point{X: start.X + side*(reachOf(len(rows)-1)+4), Y: (start.Y + end.Y) / 2}
+				a.guide(vg.Point{X: start.X + side*reach, Y: at.Y}, at)
 				a.write(a.Canvas, arrow.Position, at, tickSize, red, align)
 			}
 			drawArc(a, line, start, end, side*reach)

@@ -81,7 +81,7 @@ func joinNear(ranges [][]float64) [][]float64 {
 
 // Conditions are the machine's states over many trials.
 type Conditions struct {
-	// RoundTrips are the levels that held for at least a twentieth of the trials.
+	// RoundTrips are the levels that held for at least a twentieth of the trials, and were more than blips.
 	RoundTrips []Level `json:"round_trips"`
 	// The next three are in CPUs: 0.5 is half of one CPU all the time.
 	Steal     float64 `json:"steal_cpus"`
@@ -118,6 +118,23 @@ func ConditionsOf(trials []Trial) Conditions {
 		total.LoadUnknown = total.LoadUnknown || state.LoadUnknown
 	}
 	share := func(spent time.Duration) float64 { return max(0, float64(spent)/float64(max(total.Span, 1))) }
-	rare := func(l Level) bool { return l.Share < 0.05 }
+	rare := func(l Level) bool { return l.Share < 0.05 || l.isBlips(trials) }
 	return Conditions{slices.DeleteFunc(Levels(readings), rare), share(total.Steal), share(total.Throttled), share(total.OtherCPU), total.LoadUnknown}
+}
+
+// isBlips reports whether a minor level is only stray readings: most trials that ended in it began elsewhere.
+func (l Level) isBlips(trials []Trial) bool {
+	const minor, slack = 0.2, 1.1
+	ended, strays := 0, 0
+	for i := range trials {
+		before, after := trials[i].Machine.Before.RoundTripNS, trials[i].Machine.After.RoundTripNS
+		if after < l.LowNS || after > l.HighNS {
+			continue
+		}
+		ended++
+		if before > 0 && (before < l.LowNS/slack || before > l.HighNS*slack) {
+			strays++
+		}
+	}
+	return l.Share < minor && 4*strays > 3*ended
 }

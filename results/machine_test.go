@@ -76,3 +76,19 @@ func TestARealRunHasTwoStates(t *testing.T) {
 		t.Errorf("%+v", got)
 	}
 }
+
+func TestStrayReadingsAreNoState(t *testing.T) {
+	for before, want := range map[float64]int{120: 1, 200: 2} {
+		trials := make([]Trial, 100)
+		for i := range trials {
+			state := &trials[i].Machine
+			state.Before.RoundTripNS, state.After.RoundTripNS = 120, 120
+			if i < 10 {
+				state.Before.RoundTripNS, state.After.RoundTripNS = before, 200
+			}
+		}
+		if got := ConditionsOf(trials).RoundTrips; len(got) != want {
+			t.Errorf("after %v ns: %+v", before, got)
+		}
+	}
+}
