@@ -59,57 +59,6 @@ func (s *Summary) remedyFor(l *Lock) remedy {
 	return remedy{}
 }
 
-// A portion is some of a lock's sites, with their shares of its acquisitions and of the wait that its holds cause.
-type portion struct {
-	sites              []*Site
-	acquisitions, wait float64
-}
-
-func (l *Lock) portion(in func(*Site, recfile.Section) bool) (p portion) {
-	var all int64
-	for _, site := range l.Sites {
-		all += ownWait(site.recorded)
-	}
-	for _, site := range l.Sites {
-		if in(site, *cmp.Or(site.recorded.Section, new(recfile.Section))) {
-			p.sites = append(p.sites, site)
-			p.acquisitions += float64(site.Acquisitions) / float64(max(l.acquisitions(), 1))
-			p.wait += float64(ownWait(site.recorded)) / float64(max(all, 1))
-		}
-	}
-	return p
-}
-
-func (p portion) typicalHold() float64 {
-	var holds []recfile.Histogram
-	for _, site := range p.sites {
-		holds = append(holds, site.recorded.Holds)
-	}
-	return pool(holds...).quantile(0.5)
-}
-
-// places names the first few sites.
-func (p portion) places() string {
-	const mostNamed = 3
-	var places []string
-	for _, site := range p.sites[:min(len(p.sites), mostNamed)] {
-		places = append(places, site.Position)
-	}
-	if more := len(p.sites) - mostNamed; more > 0 {
-		places = append(places, fmt.Sprint(more, " more"))
-	}
-	return units.List(places)
-}
-
-// almost words a share without rounding it up to the whole.
-func almost(share float64) string {
-	const rounding = 1e-9
-	if share > 0.995 && share < 1-rounding {
-		return "over 99%"
-	}
-	return percent(share)
-}
-
 // moveOut asks for only a part of the holds: what is computed around I/O, as to parse it, mostly moves with it.
 func moveOut(l *Lock) remedy {
 	const leastOfHolds, leastOfWait = 0.2, 0.1

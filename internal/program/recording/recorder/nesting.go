@@ -42,8 +42,8 @@ func (n *nester) take(link tracker.Link) recfile.Take {
 	return take
 }
 
-// isNew reports whether no list before has had the same locks at the same lines. kind tells nests from cycles.
-func (n *nester) isNew(kind byte, links ...tracker.Link) bool {
+// list notes some locks at their lines, and reports whether that is the first time. kind tells nests from cycles.
+func (n *nester) list(kind byte, links ...tracker.Link) bool {
 	key := []byte{kind}
 	for _, link := range links {
 		key = append(binary.AppendUvarint(key, uint64(n.lines[link.Site.Number])), byte(link.Site.Kind))
@@ -64,7 +64,8 @@ func nestingOf(seen tracker.Snapshot, sites []probe.Site, all *grouping) *recfil
 	out := &recfile.Nesting{Nests: []recfile.Nest{}, Instances: seen.Instances, Missed: seen.Missed, Unsearched: seen.Unsearched}
 	n.readSites(seen.Sites, out)
 	add := func(links ...tracker.Link) {
-		if !n.isNew('n', links...) {
+		first := n.list('n', links...)
+		if !first {
 			return
 		}
 		nest := recfile.Nest{Taken: n.take(links[0])}
@@ -94,7 +95,8 @@ func (n *nester) cycle(tracked *tracker.Cycle) []recfile.Cycle {
 	for i := 0; i < len(tracked.Steps) && tracked.Steps[i].Held.Site != nil; i++ {
 		links = append(links, tracked.Steps[i].Held, tracked.Steps[i].Taken)
 	}
-	if !n.isNew('c', links...) {
+	first := n.list('c', links...)
+	if !first {
 		return nil
 	}
 	cycle := recfile.Cycle{Length: tracked.Length}

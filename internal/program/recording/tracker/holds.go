@@ -2,43 +2,6 @@ package tracker
 
 import "unsafe"
 
-type tables struct {
-	sites     table[Site]
-	stacks    table[Stack]
-	nests     table[Nest]
-	cycles    table[Cycle]
-	instances table[instance] // by address
-	edges     table[edge]
-
-	goroutines *goroutine
-	spare      *hold
-	serial     uint64 // of the newest instance
-	searches   uint64
-	recycled   int   // instances that have left stale edges
-	searchWork int64 // beyond what the edges so far have earned
-	// missed counts the orders for which there was no room, and unsearched those that were not searched to the end.
-	missed, unsearched int
-}
-
-var state tables
-
-// An instance is a lock that lives.
-type instance struct {
-	address uintptr
-	serial  uint64
-	origin  *Site // the first to take it that knows its name, or else the first
-	holders *hold
-
-	firstTaker uint64
-	early      [4]*Site // that took it until it was shared
-	shared     bool     // a second goroutine has taken it
-	signal     bool     // one has released it that did not take it
-	gone       bool
-
-	edges [2]*edge // from it and to it
-	search
-}
-
 // A goroutine is the tracker's state for one of the runtime's, which uses it again for a later one.
 type goroutine struct {
 	holds   *hold // the latest first
@@ -107,38 +70,6 @@ func Ignore(ignored bool) {
 	enter()
 	running().ignored = ignored
 	leave()
-}
-
-func instanceOf(address uintptr, site *Site) *instance {
-	lock := state.instances.find(uint64(address))
-	if lock == nil {
-		state.serial++
-		lock = state.instances.add(uint64(address))
-		lock.address, lock.serial, lock.origin = address, state.serial, site
-	}
-	if lock.firstTaker == 0 {
-		lock.firstTaker = goroutineID()
-	}
-	if site.named && !lock.origin.named {
-		lock.origin = site
-	}
-	lock.noteSharing(site)
-	return lock
-}
-
-func (lock *instance) noteSharing(site *Site) {
-	first := !lock.shared && lock.firstTaker != goroutineID()
-	lock.shared = lock.shared || first
-	site.Late = site.Late || lock.shared
-	for i, early := range lock.early {
-		switch {
-		case first && early != nil:
-			early.Early = true
-		case !lock.shared && (early == nil || early == site):
-			lock.early[i] = site
-			return
-		}
-	}
 }
 
 // Taking is called before a lock is waited for, or once a try has got it. Took must follow.
@@ -305,40 +236,4 @@ func Ended(own unsafe.Pointer) {
 	}
 	g.holds = nil
 	leave()
-}
-
-// Recycled is called for each lock in a value that is put in a sync.Pool. Its next user has a new lock.
-//
-//go:noinline
-func Recycled(address unsafe.Pointer) {
-	enter()
-	lock := state.instances.find(uint64(uintptr(address)))
-	if lock != nil && lock.holders == nil {
-		hadEdges := lock.edges != [2]*edge{}
-		state.serial++
-		*lock = instance{address: lock.address, serial: state.serial, origin: lock.origin}
-		if hadEdges {
-			state.recycled++
-		}
-	}
-	if state.recycled > state.edges.count/4 {
-		forgetStaleEdges()
-	}
-	leave()
-}
-
-// Collected is called by the runtime, with the world stopped, between marking and sweeping.
-func Collected() {
-	hadEdges := state.recycled > 0
-	state.instances.keep(func(lock *instance) bool {
-		lock.gone = !survives(lock.address)
-		for lock.gone && lock.holders != nil {
-			lock.holders.end()
-		}
-		hadEdges = hadEdges || lock.gone && lock.edges != [2]*edge{}
-		return !lock.gone
-	})
-	if hadEdges {
-		forgetStaleEdges()
-	}
 }
