@@ -42,7 +42,7 @@ func (s *Summary) calm() Finding {
 	case len(s.Skipped) > 0 || len(s.Only) > 0 || s.Method == "":
 		return uncontended("No recorded lock is contended: " + figures + ". Nothing is known of those that were not recorded.")
 	}
-	text := "No lock is contended: " + figures + ". That covers " + s.coverage() + "."
+	text := "No lock is contended: over all locks, " + figures + ". That covers " + s.coverage() + "."
 	switch {
 	case s.describeOtherWaits() != "":
 		return uncontended(text)

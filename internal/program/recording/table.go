@@ -85,7 +85,7 @@ func (s *Summary) lockTable() texttable.Table {
 	all := texttable.Table{Columns: texttable.Columns("lock", ">total wait", ">contended", ">reads", ">writes", ">longest hold", "most wait is caused at")}
 	for i, l := range s.Locks {
 		if i == mostLocksListed || i > 0 && !s.matters(l) {
-			all.Notes = []string{fmt.Sprintf("--format json has %s more.", units.Plural(len(s.Locks)-i, "lock"))}
+			all.Notes = []string{fmt.Sprintf("--format json lists %s.", units.Plural(len(s.Locks)-i, "more lock"))}
 			break
 		}
 		longest := slices.MaxFunc(l.Sites, func(a, b *Site) int { return cmp.Compare(*cmp.Or(a.Hold.Max, new(0.0)), *cmp.Or(b.Hold.Max, new(0.0))) })
@@ -125,7 +125,7 @@ func (s *Summary) siteTable(l *Lock) texttable.Table {
 		t.Add("-", "(the scheduler)", "-", "-", "-", "-", "-", nanos(l.SchedulerWait))
 	}
 	if more := len(l.Sites) - mostSitesListed; more > 0 {
-		t.Notes = []string{fmt.Sprintf("--format json has %s more.", units.Plural(more, "site"))}
+		t.Notes = []string{fmt.Sprintf("--format json lists %s.", units.Plural(more, "more site"))}
 	}
 	return t
 }
@@ -143,8 +143,8 @@ func (s *Summary) Remarks() (remarks []string) {
 		remarks = append(remarks, fmt.Sprintf("The figures include what %s of the program did.", units.Plural(s.Children, "child run")))
 	}
 	if s.LongestTick > int64(lateTick) {
-		remarks = append(remarks, fmt.Sprintf("A longest hold may be up to %s longer than shown, on a line that runs very often: the probe's clock "+
-			"was that late.", nanos(s.LongestTick)))
+		remarks = append(remarks, fmt.Sprintf("On a line that runs very often, the longest hold may be up to %s longer than shown, "+
+			"because the system delayed the clock that measures it.", nanos(s.LongestTick)))
 	}
 	if len(s.Unused) > 0 {
 		remarks = append(remarks, fmt.Sprintf("Never taken: %s.", units.Plural(len(s.Unused), "other lock")))
