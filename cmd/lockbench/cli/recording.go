@@ -45,12 +45,7 @@ func openRecording(path string) (*recording.Summary, error) {
 		return nil, err
 	}
 	if others := recording.Siblings(path); len(others) > 0 {
-		const mostNamed = 3
-		named := others[:min(len(others), mostNamed)]
-		if len(others) > mostNamed {
-			named = append(named, fmt.Sprint(len(others)-mostNamed, " more"))
-		}
-		file.Notes = append(file.Notes, "Later runs or children of the program are not in these figures. They wrote "+units.List(named)+", beside this file.")
+		file.Notes = append(file.Notes, "Later runs or children of the program are not in these figures. They wrote "+units.ListFirst(others, 3)+", beside this file.")
 	}
 	recording.AttachSource(file)
 	return recording.Summarize(file), nil

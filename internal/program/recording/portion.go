@@ -2,7 +2,6 @@ package recording
 
 import (
 	"cmp"
-	"fmt"
 
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/text/units"
@@ -39,15 +38,11 @@ func (p portion) typicalHold() float64 {
 
 // places names the first few sites.
 func (p portion) places() string {
-	const mostNamed = 3
 	var places []string
-	for _, site := range p.sites[:min(len(p.sites), mostNamed)] {
+	for _, site := range p.sites {
 		places = append(places, site.Position)
 	}
-	if more := len(p.sites) - mostNamed; more > 0 {
-		places = append(places, fmt.Sprint(more, " more"))
-	}
-	return units.List(places)
+	return units.ListFirst(places, 3)
 }
 
 // almost words a share without rounding it up to the whole.

@@ -121,13 +121,4 @@ func (c *Change) describeUses(class *class, matches func(flow.Use) bool) string 
 }
 
 // some lists the first few, and counts the rest.
-func some(items []string) string {
-	const most = 8
-	switch {
-	case len(items) == 0:
-		return ""
-	case len(items) > most:
-		items = append(items[:most:most], fmt.Sprint(len(items)-most, " more"))
-	}
-	return units.List(items)
-}
+func some(items []string) string { return units.ListFirst(items, 8) }

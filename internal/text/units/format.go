@@ -3,6 +3,7 @@ package units
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -75,6 +76,14 @@ func List(words []string) string {
 		return strings.Join(words, "")
 	}
 	return strings.Join(words[:len(words)-1], ", ") + " and " + words[len(words)-1]
+}
+
+// ListFirst is List for the first words, and counts the rest: a, b and 3 more.
+func ListFirst(words []string, most int) string {
+	if len(words) > most {
+		words = append(slices.Clone(words[:most]), fmt.Sprint(len(words)-most, " more"))
+	}
+	return List(words)
 }
 
 // PluralRange is Plural for counts that vary: 3–10 trials.

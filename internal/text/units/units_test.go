@@ -38,3 +38,16 @@ func TestParseAndFormat(t *testing.T) {
 		}
 	}
 }
+
+func TestListFirstCountsTheRestAndKeepsItsInput(t *testing.T) {
+	words := []string{"a", "b", "c", "d"}
+	for count, want := range []string{"", "a", "a and b", "a, b and 1 more", "a, b and 2 more"} {
+		got := ListFirst(words[:count], 2)
+		if got != want {
+			t.Errorf("%d words: got %q, want %q", count, got, want)
+		}
+	}
+	if words[2] != "c" {
+		t.Errorf("the words became %q", words)
+	}
+}

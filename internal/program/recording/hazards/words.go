@@ -9,15 +9,7 @@ import (
 	"github.com/lockbench/lockbench/internal/text/units"
 )
 
-func someOf(names []string) string { return firstOf(names, 8) }
-
-// firstOf lists some names, and counts the rest.
-func firstOf(names []string, most int) string {
-	if len(names) > most {
-		names = append(slices.Clone(names[:most]), fmt.Sprint(len(names)-most, " more"))
-	}
-	return units.List(names)
-}
+func someOf(names []string) string { return units.ListFirst(names, 8) }
 
 // Title names the hazard in a few words.
 func (h *Hazard) Title() string {
@@ -130,7 +122,7 @@ func (h *Hazard) Advice() string {
 		}
 	}
 	for _, s := range h.Steps {
-		add(len(s.AlsoAt) > 0, fmt.Sprintf("%s comes before %s also at %s.", s.Held, s.Lock, firstOf(s.AlsoAt, 3)))
+		add(len(s.AlsoAt) > 0, fmt.Sprintf("%s comes before %s also at %s.", s.Held, s.Lock, units.ListFirst(s.AlsoAt, 3)))
 	}
 	add(h.Waiters > 2, fmt.Sprintf("%d goroutines wait in this way.", h.Waiters))
 	add(h.Doubtful, "The wait had not ended when the recording did, but something might still have ended it.")
