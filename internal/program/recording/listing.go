@@ -105,6 +105,9 @@ func (s *Summary) Listings() (listings []Listing) {
 
 // AttachSource copies the lines of the guilty sections into a recording, from files that are here and unchanged since its build.
 func AttachSource(file *recfile.File) {
+	if file.Method == recfile.Orders { // it has no waits, and its summary searches for cycles
+		return
+	}
 	for _, c := range Summarize(file).Guilty() {
 		for _, span := range c.spans() {
 			name := filepath.ToSlash(span.file)
