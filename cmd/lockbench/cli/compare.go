@@ -70,7 +70,7 @@ matching machine state are compared. Where both versions can be built, "ci --bas
 			if err := refuseOverwritingInput("--junit", f.junit, args); err != nil {
 				return err
 			}
-			comparison, err := compareFiles(args[0], args[1], f.policyFlags)
+			comparison, err := gate.CompareFiles(args[0], args[1], f.policy)
 			if err != nil {
 				return err
 			}
@@ -84,10 +84,6 @@ matching machine state are compared. Where both versions can be built, "ci --bas
 	}
 	f = addVerdictFlags(cmd)
 	return cmd
-}
-
-func compareFiles(basePath, newPath string, f *policyFlags) (*ci.Comparison, error) {
-	return gate.CompareFiles(basePath, newPath, f.policy)
 }
 
 // addToStepSummary does nothing outside a GitHub job.

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/ci"
+	"github.com/lockbench/lockbench/cmd/lockbench/internal/gate"
 	"github.com/lockbench/lockbench/internal/program/recording"
 	"github.com/lockbench/lockbench/internal/program/recording/recfile"
 	"github.com/lockbench/lockbench/internal/text/units"
@@ -164,7 +165,7 @@ func (a *app) withGroups(options plots.Options, cells []results.Cell) (plots.Opt
 func (a *app) comparisonFigure(basePath, newPath string, options plots.Options, policy *policyFlags) (*plots.Figure, error) {
 	metric := cmp.Or(options.Metric, results.Throughput.Name)
 	policy.metrics, options.Metric = []string{metric}, ""
-	comparison, err := compareFiles(basePath, newPath, policy)
+	comparison, err := gate.CompareFiles(basePath, newPath, policy.policy)
 	if err != nil {
 		return nil, err
 	}
