@@ -37,7 +37,12 @@ func build(t *testing.T, goTool tool.Tool) Binary {
 
 func run(t *testing.T, binary Binary, name string, pace results.Pace) Outcome {
 	t.Helper()
-	outcome, err := binary.Run(t.Context(), Job{name, 2, pace, time.Minute})
+	return runOn(t, 2, binary, name, pace)
+}
+
+func runOn(t *testing.T, procs int, binary Binary, name string, pace results.Pace) Outcome {
+	t.Helper()
+	outcome, err := binary.Run(t.Context(), Job{name, procs, pace, time.Minute})
 	if err != nil || outcome.Failure != nil {
 		t.Fatal(err, outcome.Failure)
 	}
@@ -80,7 +85,8 @@ func TestTrials(t *testing.T) {
 	t.Run("layouts move code, variables and the heap", func(t *testing.T) {
 		seen := map[string]map[float64]bool{"function": {}, "variable": {}, "object": {}}
 		for number := 1; number <= 4; number++ {
-			got := run(t, must.Get(binary.InLayout(t.Context(), number)), "BenchmarkAddresses", results.Pace{Iterations: 1})
+			// Each processor allocates from its own memory, and a layout shifts only that of the one that starts the program.
+			got := runOn(t, 1, must.Get(binary.InLayout(t.Context(), number)), "BenchmarkAddresses", results.Pace{Iterations: 1})
 			for unit := range seen {
 				seen[unit][got.Metrics[unit]] = true
 			}
